@@ -1,0 +1,3 @@
+//! The combinator interpreter and the study machines.
+
+#![forbid(unsafe_code)]

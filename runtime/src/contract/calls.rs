@@ -1,0 +1,82 @@
+//! The calls that compiled code makes into the runtime.
+//!
+//! Each is `call [r15 + offset]` with System V registers, and takes no context argument.
+//! The place in the source is found from the return address. There are four manners:
+//!
+//! - **Leaf**: never collects, though it may allocate (past the limit) or raise an error.
+//! - **Safepoint**: may collect and run compiled code. The caller's roots are in its frame.
+//! - **Capturing**: a safepoint, called only by goal code. It may copy the caller's frame and
+//!   callee-saved registers to the heap as a continuation, drop the frame, and go on with other
+//!   goal code; the call then returns once each time that continuation runs.
+//! - **Transfer**: ends by jumping to compiled code, so that as a tail call it takes no stack.
+
+macro_rules! runtime_calls {
+    ($($(#[$comment:meta])* $name:ident,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum RuntimeCall { $($(#[$comment])* $name,)* }
+
+        impl RuntimeCall {
+            pub const ALL: &[RuntimeCall] = &[$(RuntimeCall::$name,)*];
+            pub const COUNT: usize = Self::ALL.len();
+        }
+    };
+}
+
+runtime_calls! {
+    /// Safepoint `(bytes) -> address`: allocates what did not fit under the heap limit.
+    Collect,
+    /// Safepoint `()`: the stack pointer is below the limit.
+    Poll,
+    /// Safepoint `(cell) -> value`: evaluates a cell whose state is not a value.
+    Force,
+    /// Transfer `(function, count) -> value`: applies an evaluated value to `arguments[..count]`.
+    Apply,
+    /// Leaf `(a, b, primitive) -> value`: an arithmetic primitive on any two evaluated values.
+    Arithmetic,
+    /// Safepoint `(a, b, primitive) -> value`: the same, and then collects if that is due.
+    ArithmeticCollecting,
+    /// Leaf `(value, primitive, on the left, other: f64) -> f64`: an operand of an operation
+    /// whose other operand is a float, as a float; or the error that it is no number.
+    FloatOperand,
+    /// Leaf `(primitive, a: f64, b: f64) -> f64`: a function of floats, such as `sin`, or the
+    /// error of a division by zero.
+    FloatFunction,
+    /// Leaf `(value, constant) -> 0 or 1`: whether an evaluated value equals a number or string.
+    MatchesLiteral,
+    /// Safepoint `(primitive, a, b, c) -> value`: any primitive, on evaluated arguments.
+    Primitive,
+    /// Safepoint `(count)`, never returns: nothing matches `arguments[..count]`.
+    NoMatch,
+
+    /// Safepoint `(arguments…) -> results`, from goal code: calls `guard_target`, which may be
+    /// another runtime call, with all argument and result registers passed through. If that
+    /// enters an unbound unknown of the running search, this returns with `blocked` set.
+    Guard,
+    /// Safepoint `(cell) -> word`, from goal code: the cell's value, or the unbound unknown that
+    /// it stands for (of any search); or, with `blocked` set, a cell whose evaluation must wait.
+    /// Stores zero in `blocked` otherwise.
+    Resolve,
+    /// Safepoint `(a, b) -> 0 or 1`: equates any two words. Pairs that must wait are put aside,
+    /// and woken goals are left in `woken`.
+    Unify,
+    /// Capturing `()`: runs the woken goals.
+    Wake,
+    /// Capturing `(value) -> 0 or 1`: proves an evaluated value that is not a truth value.
+    ProveHere,
+    /// Transfer `(word, continuation)`: evaluates and proves a goal, or puts it aside.
+    Prove,
+    /// Safepoint `(word)`: puts aside, on what `blocked` names, the goal that this word proves.
+    SuspendGoal,
+    /// Safepoint `(code, count)`: puts aside, on what `blocked` names, the direct call
+    /// `code(arguments[..count]…, continuation)` of goal code. Does not read `arguments[count]`.
+    SuspendCall,
+    /// Leaf `() -> 0 or 1`: whether to go into the choice just pushed (1) or fail at once (0).
+    Replay,
+    /// Leaf `()`: a fair search has reached its depth; the caller then fails.
+    TooDeep,
+    /// Transfer `(table, continuation)`: solves a table of facts for the resolved `arguments`.
+    SolveFacts,
+    /// Transfer `(code, count, continuation)`: solves a tabled call of `arguments[..count]`, where
+    /// `code(arguments…, continuation)` is the goal code of its clauses.
+    SolveTabled,
+}

@@ -1,0 +1,11 @@
+//! What the compiler and the runtime must agree on, written once.
+//!
+//! `docs/architecture.md` explains the mechanisms that these numbers serve.
+
+pub mod calls;
+pub mod context;
+pub mod image;
+pub mod layout;
+pub mod primitive;
+pub mod reserved;
+pub mod site;
