@@ -2,4 +2,9 @@
 
 #![forbid(unsafe_code)]
 
+pub mod clauses;
 pub mod core;
+pub mod front;
+pub mod fusion;
+pub mod native;
+pub mod raw;

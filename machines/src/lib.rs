@@ -1,3 +1,6 @@
 //! The combinator interpreter and the study machines.
 
 #![forbid(unsafe_code)]
+
+pub mod interpreter;
+pub mod study;

@@ -1,3 +1,6 @@
 //! All that a built executable holds: heap, collector, scheduler, search and primitives.
 
 pub mod contract;
+pub mod engine;
+pub mod library;
+pub mod plain;

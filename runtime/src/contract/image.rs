@@ -104,7 +104,10 @@ pub struct FactTable {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub enum FactRows {
     /// Ground values, row after row, from this index in `Image::constants`; one site a row.
-    Constant { start: u32, sites: Vec<SiteId> },
+    Constant {
+        start: u32,
+        sites: Vec<SiteId>,
+    },
     Input(InputDeclaration),
 }
 

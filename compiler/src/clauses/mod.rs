@@ -1,0 +1,1 @@
+//! From Prolog, KL1 and UPLOG text to Core.

@@ -1,0 +1,1 @@
+//! From SUPER text to Core.

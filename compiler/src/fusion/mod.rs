@@ -1,0 +1,1 @@
+//! Fuses list producers with their consumers, in Core.

@@ -1,0 +1,1 @@
+//! Runs an image: heap, collector, stacks, search and scheduler.

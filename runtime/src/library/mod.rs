@@ -1,0 +1,1 @@
+//! Primitives, actions and data on the native heap.

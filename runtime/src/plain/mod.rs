@@ -1,0 +1,1 @@
+//! The modules that need no heap, which both engines use.
