@@ -27,14 +27,11 @@ runtime_calls! {
     Collect,
     /// Safepoint `()`: the stack pointer is below the limit.
     Poll,
-    /// Safepoint `(cell) -> value`: evaluates a cell whose state is not a value.
+    /// Safepoint and transfer `(cell) -> value`: evaluates any cell, and polls. Code that returns
+    /// a cell's value makes this a tail call.
     Force,
     /// Transfer `(function, count) -> value`: applies an evaluated value to `arguments[..count]`.
     Apply,
-    /// Leaf `(a, b, primitive) -> value`: an arithmetic primitive on any two evaluated values.
-    Arithmetic,
-    /// Safepoint `(a, b, primitive) -> value`: the same, and then collects if that is due.
-    ArithmeticCollecting,
     /// Leaf `(value, primitive, on the left, other: f64) -> f64`: an operand of an operation
     /// whose other operand is a float, as a float; or the error that it is no number.
     FloatOperand,
@@ -43,13 +40,15 @@ runtime_calls! {
     FloatFunction,
     /// Leaf `(value, constant) -> 0 or 1`: whether an evaluated value equals a number or string.
     MatchesLiteral,
-    /// Safepoint `(primitive, a, b, c) -> value`: any primitive, on evaluated arguments.
+    /// Safepoint `(a, b, c, primitive) -> value`: any primitive, on evaluated arguments. Collects
+    /// if that is due.
     Primitive,
     /// Safepoint `(count)`, never returns: nothing matches `arguments[..count]`.
     NoMatch,
 
     /// Safepoint `(arguments…) -> results`, from goal code: calls `guard_target`, which may be
-    /// another runtime call, with all argument and result registers passed through. If that
+    /// another runtime call, with the argument registers (`xmm0` to `xmm7` too) and the result
+    /// registers passed through. If that
     /// enters an unbound unknown of the running search, this returns with `blocked` set.
     Guard,
     /// Safepoint `(cell) -> word`, from goal code: the cell's value, or the unbound unknown that
@@ -67,9 +66,6 @@ runtime_calls! {
     Prove,
     /// Safepoint `(word)`: puts aside, on what `blocked` names, the goal that this word proves.
     SuspendGoal,
-    /// Safepoint `(code, count)`: puts aside, on what `blocked` names, the direct call
-    /// `code(arguments[..count]…, continuation)` of goal code. Does not read `arguments[count]`.
-    SuspendCall,
     /// Leaf `() -> 0 or 1`: whether to go into the choice just pushed (1) or fail at once (0).
     Replay,
     /// Leaf `()`: a fair search has reached its depth; the caller then fails.

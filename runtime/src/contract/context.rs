@@ -16,7 +16,8 @@ pub const MAX_ARGUMENTS: usize = 1024;
 pub struct Context {
     /// The next free byte of the nursery.
     pub heap_pointer: Word,
-    /// An allocation that would end above this calls `Collect` first.
+    /// An allocation that would end above this calls `Collect` first. An interrupt lowers it too,
+    /// so a loop that allocates needs no poll.
     pub heap_limit: AtomicU64,
     /// A poll calls `Poll` when the stack pointer is below this. Raising it interrupts the worker.
     pub stack_limit: AtomicU64,
@@ -54,6 +55,9 @@ pub struct Context {
     pub stamp_limit: Word,
     /// The code that `Guard` calls.
     pub guard_target: Word,
+    /// The site, not tagged, of the program's latest call of a library relation. Goal code has no
+    /// frames of its callers, so an error in the library's goal code is shown here.
+    pub goal_site: Word,
 
     /// The address of each runtime call.
     pub calls: [Word; RuntimeCall::COUNT],

@@ -68,6 +68,8 @@ pub enum Reference {
 pub struct FrameEntry {
     pub return_offset: u32,
     pub site: SiteId,
+    /// The frame returns this call's result as it is, and stays only to place errors.
+    pub passes_result: bool,
     pub roots: Run,
     /// What the function may still name after this call returns.
     pub references: Run,
