@@ -1,6 +1,6 @@
 //! The sentences of Core.
 
-use super::{Expression, GlobalId, LocalId, NameId, SiteId};
+use super::{Control, Expression, GlobalId, LocalId, NameId, SiteId};
 
 #[derive(Clone, Debug)]
 pub struct Relation {
@@ -53,4 +53,6 @@ pub enum Goal {
     Each(LocalId, Expression, SiteId),
     /// An equation between a term and an expression.
     Match(Term, Expression, SiteId),
+    /// Only clause files have these, and only the native engine runs them.
+    Control(Control),
 }

@@ -3,12 +3,15 @@
 //! Each local is bound once in the whole program. Long lists and long runs of goals are flat, so
 //! that a pass recurses only as deep as the source is nested.
 
+mod control;
 mod goal;
 
 use std::sync::Arc;
 
+pub use control::{Computation, Control, Test};
 use dashu_int::IBig;
 pub use goal::{Clause, Goal, Relation, Term};
+pub use super_runtime::contract::builtin::Builtin;
 pub use super_runtime::contract::image::InputDeclaration;
 pub use super_runtime::contract::primitive::Primitive;
 pub use super_runtime::contract::site::{SiteId, SourceMap};

@@ -75,4 +75,10 @@ runtime_calls! {
     /// Transfer `(code, count, continuation)`: solves a tabled call of `arguments[..count]`, where
     /// `code(arguments…, continuation)` is the goal code of its clauses.
     SolveTabled,
+
+    /// Safepoint `(a, b, c, builtin) -> word`, from goal code: a built-in of clause files, on words
+    /// that may be cells. It may change `choice` and `threshold`. Zero means backtrack.
+    Builtin,
+    /// Leaf `(barrier)`: drops the choices newer than this one, of which there is at least one.
+    Cut,
 }

@@ -2,6 +2,7 @@
 //!
 //! `docs/architecture.md` explains the mechanisms that these numbers serve.
 
+pub mod builtin;
 pub mod calls;
 pub mod context;
 pub mod image;
