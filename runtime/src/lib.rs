@@ -4,3 +4,6 @@ pub mod contract;
 pub mod engine;
 pub mod library;
 pub mod plain;
+pub mod process;
+
+pub use library::execute;
