@@ -2,5 +2,6 @@
 
 #![forbid(unsafe_code)]
 
+pub mod abstraction;
 pub mod interpreter;
 pub mod study;
