@@ -7,6 +7,7 @@ pub mod messages;
 pub mod numbers;
 pub mod report;
 pub mod show;
+pub mod table;
 pub mod text;
 pub mod value;
 pub mod walk;
