@@ -318,12 +318,7 @@ fn out_of_memory(cause: &str, max_memory: usize, function: Option<&str>) -> RunE
 }
 
 fn cannot_order(operands: &[Glimpse]) -> RunError {
-    let help = match general_help(operands) {
-        Some(help) => help,
-        None => {
-            "numbers are ordered only with numbers, and strings with strings; `compare` orders any two values"
-        }
-    };
+    let help = general_help(operands).unwrap_or("numbers are ordered only with numbers, and strings with strings; `compare` orders any two values");
     RunError::new(format!("cannot order {}", listed(operands))).help(help)
 }
 
