@@ -1,5 +1,7 @@
 //! The primitives, actions and tables of native code, on the engine's workers.
 
+pub mod hooks;
+
 use crate::contract::image::Image;
 use crate::plain::host::{Console, Options, Outcome, RunError, Task};
 
