@@ -2,6 +2,7 @@
 
 pub mod contract;
 pub mod engine;
+pub mod executable;
 pub mod library;
 pub mod plain;
 pub mod process;

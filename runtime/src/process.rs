@@ -1,8 +1,9 @@
 //! What a run needs of the operating system's process: its standard streams, and Ctrl-C.
 
+use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use crate::contract::site::SourceMap;
 use crate::plain::host::{Console, Input, Interrupt, Options, Outcome};
@@ -10,23 +11,61 @@ use crate::plain::host::{Console, Input, Interrupt, Options, Outcome};
 static INTERRUPT: OnceLock<Interrupt> = OnceLock::new();
 /// The thread that waits for standard input, or zero.
 static READER: AtomicU64 = AtomicU64::new(0);
+/// Whether the next Ctrl-C starts the clock that ends the process.
+static MUST_END: AtomicBool = AtomicBool::new(false);
+
+/// How long an interrupted run gets to stop by itself and flush its output.
+const GRACE: libc::timeval = libc::timeval {
+    tv_sec: 0,
+    tv_usec: 700_000,
+};
 
 /// From now on, Ctrl-C raises the returned flag instead of ending the process.
 pub fn catch_interrupts() -> Interrupt {
+    MUST_END.store(false, Ordering::SeqCst);
     let interrupt = INTERRUPT.get_or_init(Interrupt::default).clone();
-    // SAFETY: a zeroed `sigaction` is valid, and the handler is async-signal-safe. It has no
+    handle(libc::SIGINT, on_interrupt);
+    interrupt
+}
+
+/// As [`catch_interrupts`], but the process also ends with status 130 if it does not do so soon by
+/// itself: it may be compiling, or waiting for a pipe.
+pub fn end_on_interrupt() -> Interrupt {
+    let interrupt = catch_interrupts();
+    MUST_END.store(true, Ordering::SeqCst);
+    interrupt
+}
+
+fn handle(signal: libc::c_int, handler: extern "C" fn(libc::c_int)) {
+    // SAFETY: a zeroed `sigaction` is valid, and both handlers are async-signal-safe. It has no
     // `SA_RESTART`, so that a waiting read returns.
     unsafe {
         let mut action: libc::sigaction = std::mem::zeroed();
-        action.sa_sigaction = on_interrupt as *const () as usize;
-        libc::sigaction(libc::SIGINT, &action, std::ptr::null_mut());
+        action.sa_sigaction = handler as usize;
+        libc::sigaction(signal, &action, std::ptr::null_mut());
     }
-    interrupt
+}
+
+extern "C" fn on_grace_over(_: libc::c_int) {
+    // SAFETY: `_exit` is async-signal-safe.
+    unsafe { libc::_exit(130) };
 }
 
 extern "C" fn on_interrupt(signal: libc::c_int) {
     if let Some(interrupt) = INTERRUPT.get() {
         interrupt.raise();
+    }
+    if MUST_END.swap(false, Ordering::SeqCst) {
+        handle(libc::SIGALRM, on_grace_over);
+        let once = libc::itimerval {
+            it_interval: libc::timeval {
+                tv_usec: 0,
+                ..GRACE
+            },
+            it_value: GRACE,
+        };
+        // SAFETY: this is a bare system call, and `once` outlives it.
+        unsafe { libc::setitimer(libc::ITIMER_REAL, &once, std::ptr::null_mut()) };
     }
     let reader = READER.swap(0, Ordering::SeqCst);
     if reader != 0 {
@@ -56,9 +95,22 @@ pub fn report(outcome: &Outcome, sources: &SourceMap, options: &Options) -> u8 {
     if options.stats {
         text += &outcome.statistics.to_string();
     }
+    complain(&text);
+    outcome.exit_status()
+}
+
+/// Writes to standard error. Unlike `eprint!`, this does not panic when that is closed.
+pub fn complain(text: &str) {
     // There is nowhere left to report a failure to report.
     _ = io::stderr().write_all(text.as_bytes());
-    outcome.exit_status()
+}
+
+/// The program's arguments as strings. The error is a whole message.
+pub fn arguments(words: impl Iterator<Item = OsString>) -> Result<Vec<String>, String> {
+    let wrong = |word: OsString| format!("the argument `{}` is not UTF-8", word.display());
+    words
+        .map(|word| word.into_string().map_err(wrong))
+        .collect()
 }
 
 struct StandardInput;

@@ -13,7 +13,7 @@ use std::ops::ControlFlow;
 
 pub use console::{Console, Input, read_buffered};
 pub use error::{RunError, Stop};
-pub use options::{Interrupt, Options, describe_size, parse_size};
+pub use options::{Interrupt, Options, describe_size, parse_size, parse_threads};
 pub use statistics::Statistics;
 
 use super::value::Value;

@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 const INPUT_PREFIX: &str = "SUPER_INPUT_";
+const MOST_THREADS: usize = 1024;
 const UNITS: [(&str, u32); 4] = [("T", 40), ("G", 30), ("M", 20), ("K", 10)];
 
 #[derive(Clone, Debug)]
@@ -55,11 +56,7 @@ impl Options {
             let (name, text) = (name.to_string_lossy(), value.to_string_lossy());
             let wrong = |reason: String| format!("{name} is `{text}`: {reason}");
             match &*name {
-                "SUPER_THREADS" => {
-                    let threads = text.trim().parse().ok().filter(|&threads| threads > 0);
-                    options.threads =
-                        threads.ok_or_else(|| wrong("expected a whole number from 1 up".into()))?;
-                }
+                "SUPER_THREADS" => options.threads = parse_threads(&text).map_err(wrong)?,
                 "SUPER_MAX_MEMORY" => options.max_memory = parse_size(&text).map_err(wrong)?,
                 "SUPER_STATS" => options.stats = !matches!(&*text, "0" | "false" | "no" | "off"),
                 _ => {
@@ -99,6 +96,13 @@ impl Interrupt {
     pub fn is_raised(&self) -> bool {
         self.0.load(Ordering::Relaxed)
     }
+}
+
+pub fn parse_threads(text: &str) -> Result<usize, String> {
+    let threads = text.trim().parse().ok();
+    threads
+        .filter(|threads| (1..=MOST_THREADS).contains(threads))
+        .ok_or_else(|| format!("expected a whole number from 1 to {MOST_THREADS}"))
 }
 
 /// Reads a size such as `512M`, `1.5G` or `64MiB`, in bytes.

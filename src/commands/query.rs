@@ -1,0 +1,104 @@
+//! `super query`.
+
+use std::ops::ControlFlow;
+use std::path::PathBuf;
+
+use super_lang::driver::{Definitions, Entry, answer_values, typed};
+use super_runtime::plain::host::{Console, Finished, Outcome, Task};
+use super_runtime::process;
+
+use super::Status;
+use super::answers::Format;
+use super::runner::{Prepared, RunOptions, Runner};
+
+/// So many answers are passed on as they are found, even to a pipe; later ones go in blocks.
+const PROMPT_ANSWERS: usize = 1000;
+
+/// Print the answers of a goal list
+///
+/// In a SUPER query, the names that are not defined and not called are the unknowns.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  super query family.super 'ancestor x y, y /= Bob'
+  super query --limit 10 --format csv routes.super 'reach \"Oslo\" city'
+  super query family.pl 'ancestor(X, ann)'")]
+pub struct Query {
+    /// The definitions
+    file: PathBuf,
+    /// Goals separated by commas, in the file's language
+    #[arg(allow_hyphen_values = true)]
+    goals: String,
+    /// Print only the first N answers
+    #[arg(long, value_name = "N")]
+    limit: Option<usize>,
+    /// How answers are written
+    #[arg(long, value_enum, default_value_t)]
+    format: Format,
+    #[command(flatten)]
+    options: RunOptions,
+}
+
+impl Query {
+    pub fn run(self) -> Status {
+        let runner = self.options.runner()?;
+        let definitions = Definitions::read(&self.file)?;
+        let prepared = runner.prepare(&definitions, Entry::Query(&typed("query", &self.goals)))?;
+        let page = Page {
+            skip: 0,
+            limit: self.limit,
+            format: self.format,
+        };
+        let mut console = process::standard_console();
+        let outcome = runner.within_time(|| page.print(&runner, &prepared, &mut console));
+        Ok(runner.report(&prepared, &outcome))
+    }
+}
+
+/// Which of a query's answers to print, and how.
+#[derive(Clone, Copy)]
+pub struct Page {
+    pub skip: usize,
+    pub limit: Option<usize>,
+    pub format: Format,
+}
+
+impl Page {
+    /// The result is `Elided` if the search was stopped at the limit.
+    pub fn print(self, runner: &Runner, prepared: &Prepared, console: &mut Console<'_>) -> Outcome {
+        let unknowns = &prepared.unknowns;
+        let heading = console.write(&self.format.heading(unknowns));
+        if heading.is_err() || self.limit == Some(0) {
+            return Outcome::new(heading.map(|()| Finished::Elided), console);
+        }
+        let last = self.limit.map(|limit| self.skip + limit);
+        let mut found = 0;
+        let mut each = |answer, console: &mut Console<'_>| {
+            found += 1;
+            if found > self.skip {
+                console.write(&self.format.line(unknowns, &answer_values(answer)))?;
+            }
+            if found <= PROMPT_ANSWERS {
+                console.flush()?;
+            }
+            Ok(match Some(found) == last || unknowns.is_empty() {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            })
+        };
+        let outcome = runner.execute(prepared, Task::Each(&mut each), console);
+        let result = outcome.result.and_then(|_| {
+            if found == 0 {
+                console.write(self.format.no_answer(unknowns))?;
+            }
+            Ok(match Some(found) == last {
+                true => Finished::Elided,
+                false => Finished::Done,
+            })
+        });
+        Outcome {
+            statistics: outcome.statistics,
+            ..Outcome::new(result, console)
+        }
+    }
+}

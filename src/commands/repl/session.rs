@@ -1,0 +1,305 @@
+//! The definitions in scope at the prompt: a file's, and those typed since.
+
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+use super_compiler::front::{self, Diagnostics, Fragment, Source};
+use super_lang::driver::{Definitions, Rejection, typed};
+use super_runtime::process;
+
+use crate::commands::{print, report};
+
+pub struct Session {
+    /// The loaded file comes first, if there is one.
+    definitions: Definitions,
+    loaded: usize,
+    /// The file that was last asked for, even if it had errors.
+    file: Option<PathBuf>,
+    /// The definition typed last, which the next entry may continue.
+    open: Option<Draft>,
+    warned: HashSet<String>,
+    talkative: bool,
+}
+
+struct Draft {
+    text: String,
+    /// Whether the last of the definitions is this one, or an earlier part of it.
+    in_scope: bool,
+}
+
+impl Session {
+    pub fn new(talkative: bool) -> Result<Session, Rejection> {
+        Ok(Session {
+            definitions: Definitions::read_if_any(None)?,
+            loaded: 0,
+            file: None,
+            open: None,
+            warned: HashSet::new(),
+            talkative,
+        })
+    }
+
+    pub fn definitions(&self) -> &Definitions {
+        &self.definitions
+    }
+
+    /// Says something to a person, but not to a pipe.
+    pub fn remark(&self, text: &str) {
+        if self.talkative {
+            print(&format!("{text}\n"));
+        }
+    }
+
+    /// Typed definitions stay, unless the file defines the same names or no longer supports them.
+    pub fn load(&mut self, path: &Path) -> Result<(), Rejection> {
+        self.close_definition();
+        let mut definitions = Definitions::read(path)?;
+        self.file = Some(path.to_owned());
+        self.warned.clear();
+        self.check(&definitions)?;
+        let in_file: HashSet<_> = names_of(&definitions.texts[0].text).into_iter().collect();
+        let typed_texts = self.definitions.texts.split_off(self.loaded);
+        let (replaced, kept): (Vec<_>, Vec<_>) = typed_texts.into_iter().partition(|source| {
+            names_of(&source.text)
+                .iter()
+                .any(|name| in_file.contains(name))
+        });
+        let mut forgotten = replaced;
+        definitions.texts.extend(kept.iter().cloned());
+        if !kept.is_empty() && definitions.check().error_count() > 0 {
+            definitions.texts.truncate(1);
+            for source in kept {
+                definitions.texts.push(source);
+                if definitions.check().error_count() > 0 {
+                    forgotten.extend(definitions.texts.pop());
+                }
+            }
+        }
+        (self.definitions, self.loaded) = (definitions, 1);
+        self.remark(&format!("Loaded {}.", path.display()));
+        let names: Vec<_> = forgotten
+            .iter()
+            .flat_map(|source| names_of(&source.text))
+            .collect();
+        if !names.is_empty() {
+            self.remark(&format!(
+                "Forgot what was typed here for {}.",
+                names.join(", ")
+            ));
+        }
+        Ok(())
+    }
+
+    pub fn reload(&mut self) -> Result<(), Rejection> {
+        let none = || Rejection::usage("no file is loaded").help("use `:load FILE` first");
+        self.load(&self.file.clone().ok_or_else(none)?)
+    }
+
+    /// Whether this is an indented guard or `where` for the definition just typed.
+    pub fn continues_definition(&self, entry: &str) -> bool {
+        let start = entry.trim_start();
+        self.open.is_some()
+            && (start.starts_with('|') || start.split_whitespace().next() == Some("where"))
+    }
+
+    pub fn close_definition(&mut self) {
+        self.open = None;
+    }
+
+    /// On an error, the definitions in scope stay as they were.
+    pub fn define(&mut self, entry: &str) -> Result<(), Rejection> {
+        let before = self.definitions.clone();
+        let was_in_scope = self.open.as_ref().is_some_and(|draft| draft.in_scope);
+        let change = self.insert(entry);
+        if let Err(errors) = self.check(&self.definitions.clone()) {
+            self.definitions = before;
+            // A later `where` may mend it; a failed further equation is just dropped.
+            let extended = change == Change::Extended && was_in_scope;
+            let text = match (extended, self.open.take()) {
+                (true, _) => self.definitions.texts.last().map(|last| last.text.clone()),
+                (false, draft) => draft.map(|draft| draft.text),
+            };
+            self.open = text.map(|text| Draft {
+                text,
+                in_scope: extended,
+            });
+            return Err(errors);
+        }
+        if change == Change::Replaced {
+            self.remark(&format!("Redefined {}.", names_of(entry).join(", ")));
+        }
+        Ok(())
+    }
+
+    /// Definitions that came together may use each other in any order.
+    pub fn define_all(&mut self, entries: &[String]) {
+        let before = self.definitions.clone();
+        self.close_definition();
+        entries.iter().for_each(|entry| _ = self.insert(entry));
+        self.close_definition();
+        if self.check(&self.definitions.clone()).is_err() {
+            self.definitions = before;
+            for entry in entries {
+                self.define(entry).unwrap_or_else(|errors| report(&errors));
+            }
+        }
+    }
+
+    fn insert(&mut self, entry: &str) -> Change {
+        let is_indented_part = self.continues_definition(entry);
+        let extended = self.open.take().filter(|draft| {
+            is_indented_part || draft.in_scope && is_further_case(&draft.text, entry)
+        });
+        let texts = &mut self.definitions.texts;
+        let (text, change) = match extended {
+            Some(draft) => {
+                texts.truncate(texts.len() - usize::from(draft.in_scope));
+                let indent = if is_indented_part && entry.trim_start() == entry {
+                    "  "
+                } else {
+                    ""
+                };
+                (format!("{}\n{indent}{entry}", draft.text), Change::Extended)
+            }
+            None => {
+                let names = names_of(entry);
+                let clashes = |source: &Source| {
+                    names_of(&source.text)
+                        .iter()
+                        .any(|name| names.contains(name))
+                };
+                let change = if texts.iter().any(clashes) {
+                    Change::Replaced
+                } else {
+                    Change::Added
+                };
+                (entry.to_owned(), change)
+            }
+        };
+        texts.push(typed("prompt", &text));
+        self.open = Some(Draft {
+            text,
+            in_scope: true,
+        });
+        change
+    }
+
+    fn check(&mut self, definitions: &Definitions) -> Result<(), Rejection> {
+        let diagnostics = definitions.check();
+        if diagnostics.error_count() > 0 {
+            return Err(diagnostics.into());
+        }
+        self.warn_once(&diagnostics);
+        Ok(())
+    }
+
+    /// Every entry compiles all the definitions again, and so finds their warnings again.
+    pub fn warn_once(&mut self, warnings: &Diagnostics) {
+        let rendered = warnings.render(process::errors_have_colour());
+        for warning in rendered.split_terminator("\n\n") {
+            if self.warned.insert(warning.trim_end().to_owned()) {
+                process::complain(&format!("{}\n", warning.trim_end()));
+            }
+        }
+    }
+
+    pub fn describe(&self, name: &str) -> Result<String, Rejection> {
+        let name = name.trim_matches(['(', ')', '`']);
+        let found = self
+            .definitions
+            .with_sources(|sources| front::documentation(sources, name));
+        let found = found.ok_or_else(|| Rejection::usage(format!("`{name}` is not defined")))?;
+        let comment: String = found
+            .text
+            .lines()
+            .map(|line| format!("  {line}\n"))
+            .collect();
+        Ok(format!("{}    -- {}\n{comment}", found.usage, found.place))
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Change {
+    Added,
+    Extended,
+    Replaced,
+}
+
+fn names_of(text: &str) -> Vec<String> {
+    match front::classify(text) {
+        Fragment::Declarations(names) => names,
+        _ => Vec::new(),
+    }
+}
+
+/// Whether `entry` is one more clause or equation for the definition `earlier`. An equation that
+/// could never be reached there is meant to replace it instead.
+fn is_further_case(earlier: &str, entry: &str) -> bool {
+    let heads = |text| equation_heads(text).collect::<Vec<_>>();
+    let (earlier_heads, new_heads) = (heads(earlier), heads(entry));
+    let (Some(last), Some(new)) = (earlier_heads.last(), new_heads.first()) else {
+        return false;
+    };
+    match (&last[..], &new[..]) {
+        (["table", name], ["rel", other, ..]) | (["rel", name, ..], ["table", other]) => {
+            name == other
+        }
+        (["rel", name, ..], ["rel", other, ..]) => name == other,
+        ([name, patterns @ ..], [other, ..]) => {
+            let takes_all = patterns.iter().all(|pattern| is_variable(pattern));
+            let is_equation = !["import", "data", "input", "table"].contains(name);
+            is_equation && name == other && !takes_all && !earlier_heads.contains(new)
+        }
+        _ => false,
+    }
+}
+
+/// The words before the `=` of each line that starts a declaration.
+fn equation_heads(text: &str) -> impl Iterator<Item = Vec<&str>> {
+    let starts = text
+        .lines()
+        .filter(|line| line.starts_with(|first: char| first.is_alphabetic() || first == '_'));
+    starts.map(|line| {
+        let words = line.split_whitespace().take_while(|word| *word != "=");
+        let mut words: Vec<_> = words.collect();
+        let is_comparison = |word: &str| word.starts_with(['=', '/', '<', '>']);
+        if let Some(index) = words
+            .iter()
+            .position(|word| word.contains('=') && !is_comparison(word))
+        {
+            words.truncate(index + 1);
+            words[index] = words[index].split('=').next().unwrap_or_default();
+        }
+        words
+    })
+}
+
+fn is_variable(word: &str) -> bool {
+    word.starts_with(|first: char| first == '_' || first.is_alphabetic() && !first.is_uppercase())
+        && !word.contains('@')
+        && !["true", "false"].contains(&word)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::is_further_case;
+
+    #[test]
+    fn an_equation_that_can_be_reached_is_added() {
+        assert!(is_further_case("f 0 = 1", "f n = n"));
+        assert!(is_further_case("f [] = 0\nf [x] = 1", "f _ = 2"));
+        assert!(is_further_case("f n | n <= 0 = 0", "f n = n"));
+        assert!(is_further_case("rel p x", "rel p 1"));
+        assert!(is_further_case("table p", "rel p 1"));
+    }
+
+    #[test]
+    fn any_other_equation_starts_again() {
+        assert!(!is_further_case("x = 1", "x = 2"));
+        assert!(!is_further_case("f x=x + 1", "f y = 2"));
+        assert!(!is_further_case("f 0 = 1\nf n = n", "f 1 = 2"));
+        assert!(!is_further_case("f (a, b) = a", "f (a, b) = b"));
+        assert!(!is_further_case("f 0 = 1", "g 1 = 2"));
+        assert!(!is_further_case("rel p 1", "rel q 1"));
+    }
+}
