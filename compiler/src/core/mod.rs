@@ -3,8 +3,11 @@
 //! Each local is bound once in the whole program. Long lists and long runs of goals are flat, so
 //! that a pass recurses only as deep as the source is nested.
 
+mod build;
 mod control;
 mod goal;
+mod print;
+mod validate;
 
 use std::sync::Arc;
 
@@ -15,6 +18,7 @@ pub use super_runtime::contract::builtin::Builtin;
 pub use super_runtime::contract::image::InputDeclaration;
 pub use super_runtime::contract::primitive::Primitive;
 pub use super_runtime::contract::site::{SiteId, SourceMap};
+pub use validate::validate;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct LocalId(pub u32);

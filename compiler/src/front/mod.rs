@@ -1,18 +1,88 @@
-//! From SUPER text to Core.
+//! From SUPER text to Core: load and parse the files, collect what each defines, and lower it.
 
-use std::fmt;
+mod diagnostics;
+mod documentation;
+mod habits;
+mod lexer;
+mod loading;
+mod lower;
+mod operator;
+mod parser;
+mod prompt;
+mod scopes;
+mod spelling;
+mod syntax;
+#[cfg(test)]
+mod tests;
+mod token;
+
+use std::thread;
+
+pub use diagnostics::{Diagnostic, Diagnostics};
+pub use documentation::{
+    Documentation, LibrarySection, documentation, library_documentation, library_reference,
+};
+pub use prompt::{Fragment, classify, names_in_scope};
+use super_runtime::plain::encoding::decode_source;
+pub use syntax::Span;
 
 use crate::core::Program;
 
+pub fn compile(sources: Sources<'_>, entry: Entry<'_>) -> Result<Compiled, Diagnostics> {
+    translate(sources, Some(entry))
+}
+
+/// Every error and warning of a program that need not have a `main`.
+pub fn check(sources: Sources<'_>) -> Diagnostics {
+    translate(sources, None).map_or_else(|errors| errors, |compiled| compiled.warnings)
+}
+
+fn translate(sources: Sources<'_>, entry: Option<Entry<'_>>) -> Result<Compiled, Diagnostics> {
+    let mut diagnostics = Diagnostics::default();
+    let files = loading::load(sources, &mut diagnostics);
+    let scopes = scopes::collect(&files, &mut diagnostics);
+    let lowered = lower::lower(&scopes, entry, &mut diagnostics);
+    diagnostics.sort();
+    if diagnostics.error_count() > 0 {
+        return Err(diagnostics);
+    }
+    Ok(Compiled {
+        program: lowered.program,
+        unknowns: lowered.unknowns,
+        warnings: diagnostics,
+    })
+}
+
 /// A decoded text, and the name that messages give it.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Source {
     pub name: String,
     pub text: String,
 }
 
+impl Source {
+    /// Reads UTF-8, or UTF-16 with a byte-order mark.
+    pub fn decode(name: &str, bytes: &[u8]) -> Result<Source, Diagnostics> {
+        let source = |text: String| Source {
+            name: name.into(),
+            text,
+        };
+        match decode_source(bytes.to_vec()) {
+            Ok(text) if text.contains('\r') => Ok(source(text.replace("\r\n", "\n"))),
+            Ok(text) => Ok(source(text)),
+            Err(error) => {
+                let cause = format!("{name}:{}:{}: {error}", error.line, error.column);
+                let error = Diagnostic::placeless(cause).help("save the file as UTF-8");
+                let mut diagnostics = Diagnostics::default();
+                diagnostics.add(&source(String::new()), error);
+                Err(diagnostics)
+            }
+        }
+    }
+}
+
 /// Gives the file of a module such as `Geometry`, nothing if there is no such file, or the reason
-/// why it cannot be read.
+/// why it cannot be read. A clause file is asked for by its name as written, such as `family.pl`.
 pub type Loader<'a> = dyn Fn(&str) -> Result<Option<Source>, String> + Sync + 'a;
 
 /// The definitions of a program.
@@ -41,91 +111,22 @@ pub struct Compiled {
     pub warnings: Diagnostics,
 }
 
-/// Errors and warnings in source order. `Display` renders them without colour.
-#[derive(Clone, Debug, Default)]
-pub struct Diagnostics {}
-
-impl Diagnostics {
-    pub fn is_empty(&self) -> bool {
-        self.error_count() + self.warning_count() == 0
-    }
-    pub fn error_count(&self) -> usize {
-        0
-    }
-    pub fn warning_count(&self) -> usize {
-        0
-    }
-    /// Ends in a newline unless it is empty.
-    pub fn render(&self, _colour: bool) -> String {
-        String::new()
-    }
-}
-
-impl fmt::Display for Diagnostics {
-    fn fmt(&self, formatter: &mut fmt::Formatter<'_>) -> fmt::Result {
-        formatter.write_str(&self.render(false))
-    }
-}
-
-impl std::error::Error for Diagnostics {}
-
-pub fn compile(_sources: Sources<'_>, _entry: Entry<'_>) -> Result<Compiled, Diagnostics> {
-    Err(Diagnostics::default())
-}
-
-pub fn check(_sources: Sources<'_>) -> Diagnostics {
-    Diagnostics::default()
-}
-
-/// What a text typed at the prompt is.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Fragment {
-    Empty,
-    /// More lines could complete it.
-    Incomplete,
-    Expression,
-    /// With the names that they define.
-    Declarations(Vec<String>),
-}
-
-pub fn classify(_text: &str) -> Fragment {
-    Fragment::Empty
-}
-
-/// Sorted, with qualified names and constructors.
-pub fn names_in_scope(_sources: Sources<'_>) -> Vec<String> {
-    Vec::new()
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Documentation {
-    pub name: String,
-    /// The name with its parameters, such as `map f xs`.
-    pub usage: String,
-    /// The comment above the definition, without its dashes.
-    pub text: String,
-    /// `file:line`.
-    pub place: String,
-}
-
-pub fn documentation(_sources: Sources<'_>, _name: &str) -> Option<Documentation> {
-    None
-}
-
-/// One file of the standard library: a group of the prelude, or a module to import.
-#[derive(Clone, Debug)]
-pub struct LibrarySection {
-    pub title: String,
-    pub module: String,
-    pub introduction: String,
-    pub entries: Vec<Documentation>,
-}
-
-pub fn library_documentation() -> Vec<LibrarySection> {
-    Vec::new()
-}
-
 /// Runs `work` on a thread whose stack suffices for the deepest nesting that the language allows.
 pub fn on_big_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    work()
+    // Only the pages that are touched cost memory, but the system may refuse a large mapping.
+    const SIZES: [usize; 4] = [4 << 30, 1 << 30, 256 << 20, 32 << 20];
+    let mut work = Some(work);
+    for size in SIZES {
+        let outcome = thread::scope(|scope| {
+            let builder = thread::Builder::new().stack_size(size);
+            let handle = builder.spawn_scoped(scope, || work.take().map(|work| work()));
+            handle.map(thread::ScopedJoinHandle::join)
+        });
+        match outcome {
+            Ok(Ok(Some(result))) => return result,
+            Ok(Err(panic)) => std::panic::resume_unwind(panic),
+            _ => {}
+        }
+    }
+    work.expect("no thread has started")()
 }
