@@ -114,9 +114,7 @@ pub fn read_source(path: &Path) -> Result<Source, Rejection> {
         let cause = format!("`{name}` is larger than {}", describe_size(LARGEST_SOURCE));
         return Err(Rejection::usage(cause).help("keep data in a file of its own, read by `input`"));
     }
-    let text = super_runtime::plain::encoding::decode_source(bytes)
-        .map_err(|error| Rejection::usage(format!("{name}: {error}")))?;
-    Ok(Source { name, text })
+    Ok(Source::decode(&name, &bytes)?)
 }
 
 /// A text that has no file, such as the argument of `super eval`.

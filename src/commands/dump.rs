@@ -42,7 +42,7 @@ impl Dump {
         let program = compiled.program;
         let options = native::Options::default();
         Ok(print(&match self.stage {
-            Stage::Core => format!("{program:#?}"),
+            Stage::Core => program.to_string(),
             Stage::Combinators => String::new(),
             Stage::Supercombinators => {
                 native::dump(program, &options, native::Stage::Supercombinators)

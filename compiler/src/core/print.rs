@@ -99,6 +99,15 @@ impl Printer<'_> {
                     (reserved::CONS, [head, tail]) => {
                         self.atom(head).put(" : ").atom(tail);
                     }
+                    (reserved::THEN, [site, first, rest]) => {
+                        self.name(*name)
+                            .put(" ")
+                            .atom(site)
+                            .put(" ")
+                            .atom(first)
+                            .put(" $");
+                        self.line().expression(rest);
+                    }
                     _ => self.name(*name).atoms(fields),
                 }
             }
@@ -151,8 +160,11 @@ impl Printer<'_> {
 
     fn commas(&mut self, expressions: &[Expression]) -> &mut Self {
         for (index, expression) in expressions.iter().enumerate() {
-            self.put(if index == 0 { "" } else { ", " })
-                .expression(expression);
+            self.put(if index == 0 { "" } else { ", " });
+            match expression {
+                Expression::Let(..) | Expression::Case(_) => self.body(expression),
+                _ => self.expression(expression),
+            }
         }
         self
     }

@@ -234,11 +234,16 @@ impl<'a> Lowerer<'a> {
             (pattern, body)
         });
         let alternatives = alternatives.collect();
+        let mut default = failure.jump();
+        // A library function's other arguments, such as its accumulators, would only confuse.
+        if let (Expression::NoMatch(shown, _), true) = (&mut default, self.place.library) {
+            *shown = vec![value];
+        }
         Expression::Case(Box::new(Case {
             scrutinee,
             binder: self.fresh("_"),
             alternatives,
-            default: failure.jump(),
+            default,
             site,
         }))
     }

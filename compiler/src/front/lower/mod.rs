@@ -193,11 +193,24 @@ impl<'a> Lowerer<'a> {
                 columns: input.columns.clone(),
                 site: self.site(input.span),
             }),
-            ItemKind::Predicate(_, arity) => Definition::Relation(Relation {
-                arity,
-                clauses: Vec::new(),
-                tabled: false,
-            }),
+            ItemKind::Predicate(import, arity) => {
+                if self
+                    .scopes
+                    .files
+                    .clause_files
+                    .contains_key(&import.path.text)
+                {
+                    self.report(Diagnostic::error(
+                        item.name.span,
+                        "clause files cannot be linked",
+                    ));
+                }
+                Definition::Relation(Relation {
+                    arity,
+                    clauses: Vec::new(),
+                    tabled: false,
+                })
+            }
             ItemKind::Broken => Definition::Value(Expression::unit()),
         };
         (site, definition)
