@@ -1,8 +1,16 @@
 //! Tests of the `super` command and library as a user meets them. One binary, to link only once.
 
 mod acceptance;
+mod build;
+mod commands;
 mod conformance;
+mod documents;
+mod errors;
+mod faults;
 mod fuzz;
+mod library;
+mod prompt;
+mod scratch;
 
 use std::env;
 use std::ffi::OsStr;
