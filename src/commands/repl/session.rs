@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use super_compiler::front::{self, Diagnostics, Fragment, Source};
-use super_lang::driver::{Definitions, Rejection, typed};
+use super_lang::driver::{Definitions, Entry, Rejection, typed};
 use super_runtime::process;
 
 use crate::commands::{print, report};
@@ -95,11 +95,9 @@ impl Session {
         self.load(&self.file.clone().ok_or_else(none)?)
     }
 
-    /// Whether this is an indented guard or `where` for the definition just typed.
+    /// Whether this is a further guard or a `where` for the definition just typed.
     pub fn continues_definition(&self, entry: &str) -> bool {
-        let start = entry.trim_start();
-        self.open.is_some()
-            && (start.starts_with('|') || start.split_whitespace().next() == Some("where"))
+        self.open.is_some() && is_guard_or_where(entry.trim_start())
     }
 
     pub fn close_definition(&mut self) {
@@ -108,80 +106,66 @@ impl Session {
 
     /// On an error, the definitions in scope stay as they were.
     pub fn define(&mut self, entry: &str) -> Result<(), Rejection> {
-        let before = self.definitions.clone();
-        let was_in_scope = self.open.as_ref().is_some_and(|draft| draft.in_scope);
-        let change = self.insert(entry);
-        if let Err(errors) = self.check(&self.definitions.clone()) {
-            self.definitions = before;
-            // A later `where` may mend it; a failed further equation is just dropped.
-            let extended = change == Change::Extended && was_in_scope;
-            let text = match (extended, self.open.take()) {
-                (true, _) => self.definitions.texts.last().map(|last| last.text.clone()),
-                (false, draft) => draft.map(|draft| draft.text),
-            };
-            self.open = text.map(|text| Draft {
-                text,
-                in_scope: extended,
-            });
-            return Err(errors);
+        let continued = self.take_continued(entry);
+        let mut definitions = self.definitions.clone();
+        let text = insert(&mut definitions.texts, continued.as_ref(), entry);
+        let checked = self.check(&definitions);
+        let in_scope = checked.is_ok();
+        if in_scope && continued.as_ref().is_none_or(|draft| !draft.in_scope) {
+            let mut names = names_of(&text);
+            let earlier = self.definitions.texts.iter();
+            let earlier: HashSet<_> = earlier.flat_map(|source| names_of(&source.text)).collect();
+            names.retain(|name| earlier.contains(name));
+            if !names.is_empty() {
+                self.remark(&format!("Redefined {}.", names.join(", ")));
+            }
         }
-        if change == Change::Replaced {
-            self.remark(&format!("Redefined {}.", names_of(entry).join(", ")));
+        if in_scope {
+            self.definitions = definitions;
         }
-        Ok(())
+        // A wrong continuation is dropped, but a wrong beginning may yet be mended by a `where`.
+        let unchanged = continued.filter(|_| !in_scope);
+        self.open = unchanged.or(Some(Draft { text, in_scope }));
+        if !in_scope
+            && self.talkative
+            && matches!(entry.split(' ').collect::<Vec<_>>()[..], ["table", _])
+        {
+            self.remark("Type its clauses next.");
+            return Ok(());
+        }
+        checked
     }
 
     /// Definitions that came together may use each other in any order.
     pub fn define_all(&mut self, entries: &[String]) {
-        let before = self.definitions.clone();
         self.close_definition();
-        entries.iter().for_each(|entry| _ = self.insert(entry));
+        let mut definitions = self.definitions.clone();
+        // Joining each run of clauses first keeps a long file of facts linear.
+        for run in entries.chunk_by(|a, b| a.starts_with("rel ") && is_further_case(a, b)) {
+            let entry = run.join("\n");
+            let continued = self.take_continued(&entry);
+            let text = insert(&mut definitions.texts, continued.as_ref(), &entry);
+            self.open = Some(Draft {
+                text,
+                in_scope: true,
+            });
+        }
         self.close_definition();
-        if self.check(&self.definitions.clone()).is_err() {
-            self.definitions = before;
-            for entry in entries {
-                self.define(entry).unwrap_or_else(|errors| report(&errors));
-            }
+        if self.check(&definitions).is_ok() {
+            self.definitions = definitions;
+            return;
+        }
+        for entry in entries {
+            self.define(entry).unwrap_or_else(|errors| report(&errors));
         }
     }
 
-    fn insert(&mut self, entry: &str) -> Change {
-        let is_indented_part = self.continues_definition(entry);
-        let extended = self.open.take().filter(|draft| {
-            is_indented_part || draft.in_scope && is_further_case(&draft.text, entry)
-        });
-        let texts = &mut self.definitions.texts;
-        let (text, change) = match extended {
-            Some(draft) => {
-                texts.truncate(texts.len() - usize::from(draft.in_scope));
-                let indent = if is_indented_part && entry.trim_start() == entry {
-                    "  "
-                } else {
-                    ""
-                };
-                (format!("{}\n{indent}{entry}", draft.text), Change::Extended)
-            }
-            None => {
-                let names = names_of(entry);
-                let clashes = |source: &Source| {
-                    names_of(&source.text)
-                        .iter()
-                        .any(|name| names.contains(name))
-                };
-                let change = if texts.iter().any(clashes) {
-                    Change::Replaced
-                } else {
-                    Change::Added
-                };
-                (entry.to_owned(), change)
-            }
-        };
-        texts.push(typed("prompt", &text));
-        self.open = Some(Draft {
-            text,
-            in_scope: true,
-        });
-        change
+    fn take_continued(&mut self, entry: &str) -> Option<Draft> {
+        let is_part = self.continues_definition(entry);
+        self.open.take().filter(|draft| {
+            let may_grow = draft.in_scope || draft.text.starts_with("table ");
+            is_part || may_grow && is_further_case(&draft.text, entry)
+        })
     }
 
     fn check(&mut self, definitions: &Definitions) -> Result<(), Rejection> {
@@ -208,7 +192,17 @@ impl Session {
         let found = self
             .definitions
             .with_sources(|sources| front::documentation(sources, name));
-        let found = found.ok_or_else(|| Rejection::usage(format!("`{name}` is not defined")))?;
+        let Some(found) = found else {
+            // For a misspelt name, the compiler knows what was meant.
+            if name.chars().all(char::is_alphanumeric) {
+                self.definitions
+                    .lower(Entry::Expression(&typed("prompt", name)))?;
+            }
+            let undocumented = Rejection::usage(format!("no definition is named `{name}`"));
+            return Err(
+                undocumented.help("operators and constructors are in the language reference")
+            );
+        };
         let comment: String = found
             .text
             .lines()
@@ -218,11 +212,19 @@ impl Session {
     }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Change {
-    Added,
-    Extended,
-    Replaced,
+/// Adds an entry, as a definition or as the rest of one, and gives that definition's whole text.
+fn insert(texts: &mut Vec<Source>, continued: Option<&Draft>, entry: &str) -> String {
+    let text = continued.map_or(entry.to_owned(), |draft| {
+        texts.truncate(texts.len() - usize::from(draft.in_scope));
+        let indent = if is_guard_or_where(entry) { "  " } else { "" };
+        format!("{}\n{indent}{entry}", draft.text)
+    });
+    texts.push(typed("prompt", &text));
+    text
+}
+
+fn is_guard_or_where(text: &str) -> bool {
+    text.starts_with('|') || text.split(char::is_whitespace).next() == Some("where")
 }
 
 fn names_of(text: &str) -> Vec<String> {
