@@ -9,8 +9,9 @@ use std::path::{Path, PathBuf};
 use super_compiler::core::{Program, SourceMap};
 use super_compiler::front::{self, Compiled, Diagnostics, Source, Sources};
 use super_compiler::native;
+use super_machines::interpreter;
 use super_runtime::contract::image::Image;
-use super_runtime::plain::host::{Console, Options, Outcome, RunError, Task, describe_size};
+use super_runtime::plain::host::{Console, Options, Outcome, Task, describe_size};
 use super_runtime::plain::report::{Report, Severity};
 use super_runtime::plain::value::{Value, Values};
 
@@ -157,9 +158,7 @@ impl Runnable {
     pub fn execute(&self, options: &Options, task: Task<'_>, console: &mut Console<'_>) -> Outcome {
         match self {
             Runnable::Native(image) => super_runtime::execute(image, options, task, console),
-            Runnable::Interpreted(_) => {
-                Outcome::new(Err(RunError::new("no interpreter").into()), console)
-            }
+            Runnable::Interpreted(program) => interpreter::execute(program, options, task, console),
         }
     }
 

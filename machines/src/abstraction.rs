@@ -185,6 +185,17 @@ impl<Atom> Terms<Atom> {
         self.add(Term::Variable(depth), depth, 0)
     }
 
+    /// The same term, known to be a function of this many arguments.
+    pub fn with_arity(&mut self, id: TermId, arity: usize) -> TermId {
+        self.entries[id.0 as usize].missing = arity as u32;
+        id
+    }
+
+    /// How many more arguments the term is sure to take.
+    pub fn arity(&self, id: TermId) -> usize {
+        self.entry(id).missing as usize
+    }
+
     pub fn combinator(&mut self, combinator: Combinator) -> TermId {
         self.add(Term::Combinator(combinator), 0, combinator.arity() as u32)
     }

@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use super_compiler::native;
-use super_lang::driver::{Definitions, Entry};
+use super_lang::driver::{Definitions, Entry, Rejection};
+use super_machines::interpreter;
 
 use super::{Status, print, warn};
 
@@ -43,7 +44,9 @@ impl Dump {
         let options = native::Options::default();
         Ok(print(&match self.stage {
             Stage::Core => program.to_string(),
-            Stage::Combinators => String::new(),
+            Stage::Combinators => {
+                interpreter::dump(&program).map_err(|error| Rejection::usage(error.cause))?
+            }
             Stage::Supercombinators => {
                 native::dump(program, &options, native::Stage::Supercombinators)
             }

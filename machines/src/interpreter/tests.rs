@@ -1,0 +1,1 @@
+//! Programs that test what only the interpreter has.
