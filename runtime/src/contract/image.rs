@@ -111,6 +111,8 @@ pub enum FactRows {
         sites: Vec<SiteId>,
     },
     Input(InputDeclaration),
+    /// A run of goals over these other tables, whose arguments follow each other, unresolved.
+    Join(Vec<u32>),
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

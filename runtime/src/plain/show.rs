@@ -80,7 +80,8 @@ enum Step {
     EndOfMap,
 }
 
-struct Printer {
+/// What [`show`] keeps while it prints, for a caller that must own it.
+pub struct Printer {
     limit: Limit,
     steps: Vec<Step>,
     /// For each open map, how many entries it has shown.
@@ -92,7 +93,7 @@ struct Printer {
 }
 
 impl Printer {
-    fn new(limit: Limit) -> Printer {
+    pub fn new(limit: Limit) -> Printer {
         let budget = match limit {
             Limit::Elided(members) => members.saturating_mul(VALUES_PER_MEMBER),
             _ => usize::MAX,
@@ -109,7 +110,7 @@ impl Printer {
         }
     }
 
-    fn print<W: Walk>(
+    pub fn print<W: Walk>(
         &mut self,
         walk: &mut W,
         mut write: impl FnMut(&str) -> Result<(), W::Error>,
@@ -186,7 +187,10 @@ impl Printer {
             self.bracket("(", ")");
         }
         match shape {
-            Shape::Integer(number) => _ = write!(self.piece, "{number}"),
+            Shape::Integer(number) => match i64::try_from(&number) {
+                Ok(small) => self.piece.push_str(itoa::Buffer::new().format(small)),
+                Err(_) => _ = write!(self.piece, "{number}"),
+            },
             Shape::Float(number) => numbers::write_float(number, &mut self.piece),
             Shape::String(string) => text::write_quoted(string, &mut self.piece),
             Shape::Truth(truth) => self.piece.push_str(if truth { "true" } else { "false" }),
