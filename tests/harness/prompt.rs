@@ -156,6 +156,18 @@ fn definitions_take_several_lines_and_can_be_replaced() {
     terminal.enter("fact 4", "24");
     terminal.enter("fact n = 0 - n", "Redefined fact");
     terminal.enter("fact 4", "-4");
+    for line in [
+        "sign n",
+        "| n < 0 = -1",
+        "| otherwise = one",
+        "where one = 1",
+    ] {
+        terminal.enter(line, "");
+    }
+    for line in ["do", "print (sign (-5))", "print (sign 5)"] {
+        terminal.enter(line, "...");
+    }
+    terminal.enter("", "-1\r\n1\r\n");
 }
 
 #[test]
@@ -219,8 +231,9 @@ isEven 0 = true
 isEven n = isOdd (n - 1)
 isOdd n = n /= 0 && isEven (n - 1)
 -- The sign of a number.
-sign n | n < 0 = -1
-       | otherwise = one
+sign n
+  | n < 0 = -1
+  | otherwise = one
   where one = 1
 (isEven 10, sign 5)
 :doc sign

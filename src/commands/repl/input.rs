@@ -1,6 +1,7 @@
 //! Gathers lines into entries, from a terminal with editing or from a pipe.
 
 use std::cell::OnceCell;
+use std::collections::HashSet;
 use std::io::{self, BufRead, ErrorKind, IsTerminal};
 use std::path::PathBuf;
 use std::{env, fs};
@@ -13,6 +14,7 @@ use super_compiler::front::{self, Fragment};
 use super_lang::driver::{Definitions, Rejection, reason};
 
 use super::COMMANDS;
+use super::words::{in_name, variables};
 use crate::commands::report;
 
 /// Of equal width, so that what lines up on the screen lines up for the layout rule.
@@ -48,7 +50,7 @@ impl Input {
     pub fn read(&mut self, definitions: &Definitions) -> Read {
         let read = match self {
             Input::Terminal(terminal) => terminal.read(definitions),
-            Input::Pipe(pipe) => pipe.read(),
+            Input::Pipe(pipe) => pipe.read(definitions),
         };
         read.unwrap_or_else(|error| {
             if error.kind() == ErrorKind::Interrupted {
@@ -118,14 +120,19 @@ impl Terminal {
         if !is_unfinished(&entry) {
             return Ok(entry);
         }
+        let mut indent = None;
         loop {
             let line = self.editor.readline(FURTHER_PROMPT)?;
             if line.trim().is_empty() {
                 return Ok(entry);
             }
-            // In column 1 it would start another declaration, which an unfinished one cannot want.
-            let must_indent = !line.starts_with([' ', '\t']) && is_unfinished(&entry);
-            entry = format!("{entry}\n{}{line}", if must_indent { "  " } else { "" });
+            // In column 1 the second line would start another declaration.
+            let indent = indent.get_or_insert(if line.starts_with([' ', '\t']) {
+                ""
+            } else {
+                "  "
+            });
+            entry = format!("{entry}\n{indent}{line}");
         }
     }
 }
@@ -145,15 +152,21 @@ fn history_file() -> Option<PathBuf> {
 pub struct Pipe {
     next_line: Option<String>,
     next_entry: Option<String>,
+    /// The names of the definitions that are read but not yet given.
+    gathered: HashSet<String>,
 }
 
 impl Pipe {
-    fn read(&mut self) -> io::Result<Read> {
+    fn read(&mut self, scope: &Definitions) -> io::Result<Read> {
+        self.gathered.clear();
         let mut definitions = Vec::new();
-        while let Some(entry) = self.read_entry()? {
+        while let Some(entry) = self.read_entry(scope)? {
             match kind(&entry) {
                 Fragment::Empty => {}
-                Fragment::Declarations(_) => definitions.push(entry),
+                Fragment::Declarations(names) => {
+                    self.gathered.extend(names);
+                    definitions.push(entry);
+                }
                 _ if definitions.is_empty() => return Ok(Read::Entry(entry)),
                 _ => {
                     self.next_entry = Some(entry);
@@ -168,7 +181,7 @@ impl Pipe {
     }
 
     /// A whole expression on one line is given at once, since its writer may wait for the answer.
-    fn read_entry(&mut self) -> io::Result<Option<String>> {
+    fn read_entry(&mut self, scope: &Definitions) -> io::Result<Option<String>> {
         if let Some(entry) = self.next_entry.take() {
             return Ok(Some(entry));
         }
@@ -183,7 +196,9 @@ impl Pipe {
             // A comment stays with the definition below it, for `:doc`.
             if line.starts_with("--") {
                 entry = entry + &line + "\n";
-            } else if matches!(kind(&line), Fragment::Expression | Fragment::Empty) {
+            } else if matches!(kind(&line), Fragment::Expression | Fragment::Empty)
+                && !self.is_left_side(&line, scope)
+            {
                 return Ok(Some(without_let(&line)));
             } else {
                 entry += &line;
@@ -201,6 +216,16 @@ impl Pipe {
             entry = entry + "\n" + &line;
         }
         Ok(Some(without_let(&entry)))
+    }
+
+    /// Whether this is more likely the `sign n` above some guards than a call.
+    fn is_left_side(&self, line: &str, scope: &Definitions) -> bool {
+        if !matches!(kind(&format!("{line} = ()")), Fragment::Declarations(_)) {
+            return false;
+        }
+        let in_scope = scope.with_sources(front::names_in_scope);
+        variables(line)
+            .any(|word| !self.gathered.contains(word) && !in_scope.iter().any(|name| name == word))
     }
 
     fn read_block(&mut self) -> io::Result<String> {
@@ -279,7 +304,6 @@ impl Completer for Names {
             }
             _ => {}
         }
-        let in_name = |letter: char| letter.is_alphanumeric() || "_'.".contains(letter);
         let start = before.trim_end_matches(in_name).len();
         if start == cursor {
             return Ok((cursor, vec!["  ".to_owned()]));

@@ -2,6 +2,7 @@
 
 mod input;
 mod session;
+mod words;
 
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
@@ -146,17 +147,27 @@ impl Prompt {
             Fragment::Declarations(_) => self.session.define(entry).and(GO_ON),
             Fragment::Expression | Fragment::Incomplete => {
                 let expression = typed("prompt", entry);
-                self.start(
-                    Entry::Expression(&expression),
-                    Extent::Members(FIRST_MEMBERS),
-                    timed,
-                )
+                let extent = Extent::Members(FIRST_MEMBERS);
+                let next = self.start(Entry::Expression(&expression), extent, timed);
+                self.session.keep_as_left_side(entry);
+                match (next, trimmed) {
+                    (Err(_), "help" | "quit" | "exit") => {
+                        Err(Rejection::usage("commands start with a colon")
+                            .help("type `:help` for help, and `:quit` to leave"))
+                    }
+                    (next, _) => next,
+                }
             }
         }
     }
 
     fn command(&mut self, word: &str, argument: &str) -> Next {
-        let word = if word == ":?" { ":help" } else { word };
+        // As GHCi has them. With no types to show, the comment is the nearest thing.
+        let word = match word {
+            ":?" => ":help",
+            ":t" | ":type" | ":i" | ":info" => ":doc",
+            _ => word,
+        };
         let known = COMMANDS
             .iter()
             .find(|name| word.len() > 1 && name.starts_with(word));
@@ -199,6 +210,7 @@ impl Prompt {
     }
 
     fn query(&mut self, goals: &str, timed: bool) -> Next {
+        self.session.remark_on_values(goals);
         let page = Page {
             skip: 0,
             limit: Some(FIRST_ANSWERS),

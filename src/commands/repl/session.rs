@@ -7,6 +7,7 @@ use super_compiler::front::{self, Diagnostics, Fragment, Source};
 use super_lang::driver::{Definitions, Entry, Rejection, typed};
 use super_runtime::process;
 
+use super::words::{is_further_case, is_guard_or_where, variables};
 use crate::commands::{print, report};
 
 pub struct Session {
@@ -102,6 +103,26 @@ impl Session {
 
     pub fn close_definition(&mut self) {
         self.open = None;
+    }
+
+    /// What was taken for an expression may be the left side of guards that come next.
+    pub fn keep_as_left_side(&mut self, entry: &str) {
+        self.open = Some(Draft {
+            text: entry.to_owned(),
+            in_scope: false,
+        });
+    }
+
+    /// After `x = 1`, the `x` of a query is no unknown, which is easily forgotten.
+    pub fn remark_on_values(&self, goals: &str) {
+        for source in &self.definitions.texts[self.loaded..] {
+            let left_side = source.text.split('=').next().unwrap_or_default().trim();
+            if variables(goals).any(|word| word == left_side) {
+                self.remark(&format!(
+                    "Here {left_side} is the value defined above, not an unknown."
+                ));
+            }
+        }
     }
 
     /// On an error, the definitions in scope stay as they were.
@@ -223,85 +244,9 @@ fn insert(texts: &mut Vec<Source>, continued: Option<&Draft>, entry: &str) -> St
     text
 }
 
-fn is_guard_or_where(text: &str) -> bool {
-    text.starts_with('|') || text.split(char::is_whitespace).next() == Some("where")
-}
-
 fn names_of(text: &str) -> Vec<String> {
     match front::classify(text) {
         Fragment::Declarations(names) => names,
         _ => Vec::new(),
-    }
-}
-
-/// Whether `entry` is one more clause or equation for the definition `earlier`. An equation that
-/// could never be reached there is meant to replace it instead.
-fn is_further_case(earlier: &str, entry: &str) -> bool {
-    let heads = |text| equation_heads(text).collect::<Vec<_>>();
-    let (earlier_heads, new_heads) = (heads(earlier), heads(entry));
-    let (Some(last), Some(new)) = (earlier_heads.last(), new_heads.first()) else {
-        return false;
-    };
-    match (&last[..], &new[..]) {
-        (["table", name], ["rel", other, ..]) | (["rel", name, ..], ["table", other]) => {
-            name == other
-        }
-        (["rel", name, ..], ["rel", other, ..]) => name == other,
-        ([name, patterns @ ..], [other, ..]) => {
-            let takes_all = patterns.iter().all(|pattern| is_variable(pattern));
-            let is_equation = !["import", "data", "input", "table"].contains(name);
-            is_equation && name == other && !takes_all && !earlier_heads.contains(new)
-        }
-        _ => false,
-    }
-}
-
-/// The words before the `=` of each line that starts a declaration.
-fn equation_heads(text: &str) -> impl Iterator<Item = Vec<&str>> {
-    let starts = text
-        .lines()
-        .filter(|line| line.starts_with(|first: char| first.is_alphabetic() || first == '_'));
-    starts.map(|line| {
-        let words = line.split_whitespace().take_while(|word| *word != "=");
-        let mut words: Vec<_> = words.collect();
-        let is_comparison = |word: &str| word.starts_with(['=', '/', '<', '>']);
-        if let Some(index) = words
-            .iter()
-            .position(|word| word.contains('=') && !is_comparison(word))
-        {
-            words.truncate(index + 1);
-            words[index] = words[index].split('=').next().unwrap_or_default();
-        }
-        words
-    })
-}
-
-fn is_variable(word: &str) -> bool {
-    word.starts_with(|first: char| first == '_' || first.is_alphabetic() && !first.is_uppercase())
-        && !word.contains('@')
-        && !["true", "false"].contains(&word)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::is_further_case;
-
-    #[test]
-    fn an_equation_that_can_be_reached_is_added() {
-        assert!(is_further_case("f 0 = 1", "f n = n"));
-        assert!(is_further_case("f [] = 0\nf [x] = 1", "f _ = 2"));
-        assert!(is_further_case("f n | n <= 0 = 0", "f n = n"));
-        assert!(is_further_case("rel p x", "rel p 1"));
-        assert!(is_further_case("table p", "rel p 1"));
-    }
-
-    #[test]
-    fn any_other_equation_starts_again() {
-        assert!(!is_further_case("x = 1", "x = 2"));
-        assert!(!is_further_case("f x=x + 1", "f y = 2"));
-        assert!(!is_further_case("f 0 = 1\nf n = n", "f 1 = 2"));
-        assert!(!is_further_case("f (a, b) = a", "f (a, b) = b"));
-        assert!(!is_further_case("f 0 = 1", "g 1 = 2"));
-        assert!(!is_further_case("rel p 1", "rel q 1"));
     }
 }
