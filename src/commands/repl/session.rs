@@ -7,7 +7,7 @@ use super_compiler::front::{self, Diagnostics, Fragment, Source};
 use super_lang::driver::{Definitions, Entry, Rejection, typed};
 use super_runtime::process;
 
-use super::words::{is_further_case, is_guard_or_where, variables};
+use super::words::{is_further_case, is_guard_or_where, joined, mends, table_name, variables};
 use crate::commands::{print, report};
 
 pub struct Session {
@@ -16,16 +16,12 @@ pub struct Session {
     loaded: usize,
     /// The file that was last asked for, even if it had errors.
     file: Option<PathBuf>,
-    /// The definition typed last, which the next entry may continue.
-    open: Option<Draft>,
+    /// Whether the last definition was the last entry too, so that the next may add to it.
+    open: bool,
+    /// The last entry, if it could not stand alone. Guards, a `where` or clauses may yet mend it.
+    held: Option<String>,
     warned: HashSet<String>,
     talkative: bool,
-}
-
-struct Draft {
-    text: String,
-    /// Whether the last of the definitions is this one, or an earlier part of it.
-    in_scope: bool,
 }
 
 impl Session {
@@ -34,7 +30,8 @@ impl Session {
             definitions: Definitions::read_if_any(None)?,
             loaded: 0,
             file: None,
-            open: None,
+            open: false,
+            held: None,
             warned: HashSet::new(),
             talkative,
         })
@@ -96,21 +93,18 @@ impl Session {
         self.load(&self.file.clone().ok_or_else(none)?)
     }
 
-    /// Whether this is a further guard or a `where` for the definition just typed.
+    /// Whether this is a further guard or a `where` for what was just typed.
     pub fn continues_definition(&self, entry: &str) -> bool {
-        self.open.is_some() && is_guard_or_where(entry.trim_start())
+        (self.open || self.held.is_some()) && is_guard_or_where(entry)
     }
 
     pub fn close_definition(&mut self) {
-        self.open = None;
+        (self.open, self.held) = (false, None);
     }
 
     /// What was taken for an expression may be the left side of guards that come next.
     pub fn keep_as_left_side(&mut self, entry: &str) {
-        self.open = Some(Draft {
-            text: entry.to_owned(),
-            in_scope: false,
-        });
+        self.held = Some(entry.to_owned());
     }
 
     /// After `x = 1`, the `x` of a query is no unknown, which is easily forgotten.
@@ -127,34 +121,24 @@ impl Session {
 
     /// On an error, the definitions in scope stay as they were.
     pub fn define(&mut self, entry: &str) -> Result<(), Rejection> {
-        let continued = self.take_continued(entry);
+        let mended = self.held.take().filter(|held| mends(held, entry));
+        let entry = mended.map_or(entry.to_owned(), |held| joined(&held, entry));
         let mut definitions = self.definitions.clone();
-        let text = insert(&mut definitions.texts, continued.as_ref(), entry);
-        let checked = self.check(&definitions);
-        let in_scope = checked.is_ok();
-        if in_scope && continued.as_ref().is_none_or(|draft| !draft.in_scope) {
-            let mut names = names_of(&text);
-            let earlier = self.definitions.texts.iter();
-            let earlier: HashSet<_> = earlier.flat_map(|source| names_of(&source.text)).collect();
-            names.retain(|name| earlier.contains(name));
-            if !names.is_empty() {
-                self.remark(&format!("Redefined {}.", names.join(", ")));
+        insert(&mut definitions.texts, self.open, &entry);
+        if let Err(errors) = self.check(&definitions) {
+            let awaits_clauses = self.talkative && table_name(&entry).is_some();
+            self.held = Some(entry);
+            if !awaits_clauses {
+                return Err(errors);
             }
-        }
-        if in_scope {
-            self.definitions = definitions;
-        }
-        // A wrong continuation is dropped, but a wrong beginning may yet be mended by a `where`.
-        let unchanged = continued.filter(|_| !in_scope);
-        self.open = unchanged.or(Some(Draft { text, in_scope }));
-        if !in_scope
-            && self.talkative
-            && matches!(entry.split(' ').collect::<Vec<_>>()[..], ["table", _])
-        {
             self.remark("Type its clauses next.");
             return Ok(());
         }
-        checked
+        if definitions.texts.len() > self.definitions.texts.len() {
+            self.remark_on_redefinition(&entry);
+        }
+        (self.definitions, self.open) = (definitions, true);
+        Ok(())
     }
 
     /// Definitions that came together may use each other in any order.
@@ -162,31 +146,28 @@ impl Session {
         self.close_definition();
         let mut definitions = self.definitions.clone();
         // Joining each run of clauses first keeps a long file of facts linear.
-        for run in entries.chunk_by(|a, b| a.starts_with("rel ") && is_further_case(a, b)) {
-            let entry = run.join("\n");
-            let continued = self.take_continued(&entry);
-            let text = insert(&mut definitions.texts, continued.as_ref(), &entry);
-            self.open = Some(Draft {
-                text,
-                in_scope: true,
-            });
+        let runs = entries.chunk_by(|a, b| a.starts_with("rel ") && is_further_case(a, b));
+        let entries: Vec<_> = runs.map(|run| run.join("\n")).collect();
+        for (index, entry) in entries.iter().enumerate() {
+            insert(&mut definitions.texts, index > 0, entry);
         }
-        self.close_definition();
         if self.check(&definitions).is_ok() {
             self.definitions = definitions;
             return;
         }
-        for entry in entries {
+        for entry in &entries {
             self.define(entry).unwrap_or_else(|errors| report(&errors));
         }
     }
 
-    fn take_continued(&mut self, entry: &str) -> Option<Draft> {
-        let is_part = self.continues_definition(entry);
-        self.open.take().filter(|draft| {
-            let may_grow = draft.in_scope || draft.text.starts_with("table ");
-            is_part || may_grow && is_further_case(&draft.text, entry)
-        })
+    fn remark_on_redefinition(&self, entry: &str) {
+        let earlier = self.definitions.texts.iter();
+        let earlier: HashSet<_> = earlier.flat_map(|source| names_of(&source.text)).collect();
+        let mut names = names_of(entry);
+        names.retain(|name| earlier.contains(name));
+        if !names.is_empty() {
+            self.remark(&format!("Redefined {}.", names.join(", ")));
+        }
     }
 
     fn check(&mut self, definitions: &Definitions) -> Result<(), Rejection> {
@@ -233,15 +214,14 @@ impl Session {
     }
 }
 
-/// Adds an entry, as a definition or as the rest of one, and gives that definition's whole text.
-fn insert(texts: &mut Vec<Source>, continued: Option<&Draft>, entry: &str) -> String {
-    let text = continued.map_or(entry.to_owned(), |draft| {
-        texts.truncate(texts.len() - usize::from(draft.in_scope));
-        let indent = if is_guard_or_where(entry) { "  " } else { "" };
-        format!("{}\n{indent}{entry}", draft.text)
-    });
-    texts.push(typed("prompt", &text));
-    text
+/// Adds an entry as a definition, or as more of the last one if that is `open`.
+fn insert(texts: &mut Vec<Source>, open: bool, entry: &str) {
+    match texts.last_mut().filter(|_| open) {
+        Some(last) if is_guard_or_where(entry) || is_further_case(&last.text, entry) => {
+            last.text = joined(&last.text, entry);
+        }
+        _ => texts.push(typed("prompt", entry)),
+    }
 }
 
 fn names_of(text: &str) -> Vec<String> {

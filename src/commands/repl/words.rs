@@ -12,7 +12,29 @@ pub fn variables(text: &str) -> impl Iterator<Item = &str> {
 }
 
 pub fn is_guard_or_where(text: &str) -> bool {
-    text.starts_with('|') || text.split(char::is_whitespace).next() == Some("where")
+    text.trim_start().starts_with('|') || is_where(text)
+}
+
+fn is_where(text: &str) -> bool {
+    text.split_whitespace().next() == Some("where")
+}
+
+/// The relation, if the text is only a `table` declaration.
+pub fn table_name(text: &str) -> Option<&str> {
+    let name = text.strip_prefix("table ")?.trim();
+    name.chars().all(in_name).then_some(name)
+}
+
+/// Whether `entry` may be what `held` lacked, rather than a second attempt at it.
+pub fn mends(held: &str, entry: &str) -> bool {
+    is_guard_or_where(entry) && !is_guard_or_where(held)
+        || is_where(entry) && !is_where(held)
+        || table_name(held).is_some() && is_further_case(held, entry)
+}
+
+pub fn joined(earlier: &str, entry: &str) -> String {
+    let unindented = is_guard_or_where(entry) && !entry.starts_with([' ', '\t']);
+    format!("{earlier}\n{}{entry}", if unindented { "  " } else { "" })
 }
 
 /// Whether `entry` is one more clause or equation for the definition `earlier`. An equation that
