@@ -93,7 +93,7 @@ fn a_cyclic_answer_is_an_error() {
 #[test]
 fn deep_values_print_compare_and_unify() {
     let program = "nest n = foldl (\\inner _ -> Box inner) End [1 .. n]\n\
-        main = (length (show (nest 200000)), nest 200000 < nest 200001, \
+        main = (length (show (nest 200000)), nest 200000 > nest 200001, \
         size {x | x = nest 200000, x = nest 200000})";
     on_both_engines(program, &[], |ran| {
         ran.assert_prints("(1200001, true, 1)\n")
