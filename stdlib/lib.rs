@@ -42,6 +42,7 @@ pub const FILES: &[File] = &[
     file!(PRELUDE, "Relations", "prelude/relations.super"),
     file!(PRELUDE, "Sets", "prelude/sets.super"),
     file!(PRELUDE, "Actions", "prelude/actions.super"),
+    file!(PRELUDE, "Sharing folds", "prelude/sharing.super"),
     file!("Map", "Map", "Map.super"),
     file!("Array", "Array", "Array.super"),
 ];

@@ -40,6 +40,12 @@ impl Expression {
         }
     }
 
+    /// An action, whose first field is the index of the site that made it.
+    pub fn action(name: NameId, site: SiteId, mut fields: Vec<Expression>) -> Self {
+        fields.insert(0, Expression::integer(site.0.into()));
+        Expression::Construct(name, fields)
+    }
+
     pub fn let_in(bindings: Vec<(LocalId, Expression)>, body: Expression) -> Self {
         if bindings.is_empty() {
             body
@@ -102,6 +108,18 @@ impl Expression {
             Expression::Construct(_, fields) => fields.is_empty(),
             _ => false,
         }
+    }
+}
+
+impl Case {
+    pub fn branches(&self) -> impl Iterator<Item = &Expression> {
+        let bodies = self.alternatives.iter().map(|(_, body)| body);
+        bodies.chain([&self.default])
+    }
+
+    pub fn branches_mut(&mut self) -> impl Iterator<Item = &mut Expression> {
+        let bodies = self.alternatives.iter_mut().map(|(_, body)| body);
+        bodies.chain([&mut self.default])
     }
 }
 

@@ -6,6 +6,7 @@
 mod build;
 mod control;
 mod goal;
+mod parts;
 mod print;
 mod validate;
 
@@ -14,6 +15,7 @@ use std::sync::Arc;
 pub use control::{Computation, Control, Test};
 use dashu_int::IBig;
 pub use goal::{Clause, Goal, Relation, Term};
+pub use parts::Part;
 pub use super_runtime::contract::builtin::Builtin;
 pub use super_runtime::contract::image::InputDeclaration;
 pub use super_runtime::contract::primitive::Primitive;

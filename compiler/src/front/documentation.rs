@@ -54,7 +54,7 @@ pub fn library_documentation() -> Vec<LibrarySection> {
                     .collect(),
             }
         };
-        FILES.iter().map(section).collect()
+        FILES.iter().map(section).filter(|section| !section.entries.is_empty()).collect()
     })
 }
 

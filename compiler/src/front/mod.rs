@@ -26,7 +26,7 @@ pub use prompt::{Fragment, classify, names_in_scope};
 use super_runtime::plain::encoding::decode_source;
 pub use syntax::Span;
 
-use crate::core::Program;
+use crate::core::{GlobalId, Program};
 
 pub fn compile(sources: Sources<'_>, entry: Entry<'_>) -> Result<Compiled, Diagnostics> {
     translate(sources, Some(entry))
@@ -51,6 +51,13 @@ fn translate(sources: Sources<'_>, entry: Option<Entry<'_>>) -> Result<Compiled,
         unknowns: lowered.unknowns,
         warnings: diagnostics,
     })
+}
+
+/// The global of a prelude definition, which is added to a compiled program if it lacks it.
+pub(crate) fn library_definition(program: &mut Program, name: &str) -> GlobalId {
+    let mut ignored = Diagnostics::default();
+    let files = loading::load(Sources { texts: &[], load: &|_| Ok(None) }, &mut ignored);
+    lower::add_library_definition(&scopes::collect(&files, &mut ignored), program, name)
 }
 
 /// A decoded text, and the name that messages give it.

@@ -183,7 +183,7 @@ impl Lowerer<'_> {
                     let body =
                         self.match_one(result, pattern, failure, |this| this.statements(rest));
                     let function = Expression::Lambda(vec![result], Box::new(body));
-                    last = Some(action_at(reserved::BIND, site, vec![action, function]));
+                    last = Some(Expression::action(NameId(reserved::BIND), site, vec![action, function]));
                 }
             }
             break;
@@ -193,15 +193,10 @@ impl Lowerer<'_> {
         for (action, span) in actions.into_iter().rev() {
             let site = self.site(span);
             spine.grow(self, |_, rest| {
-                action_at(reserved::THEN, site, vec![action, rest])
+                Expression::action(NameId(reserved::THEN), site, vec![action, rest])
             });
         }
         spine.finish()
     }
 }
 
-/// An action, whose first field is the index of the site that made it.
-pub fn action_at(name: u32, site: SiteId, mut fields: Vec<Expression>) -> Expression {
-    fields.insert(0, Expression::integer(site.0.into()));
-    Expression::Construct(NameId(name), fields)
-}

@@ -63,6 +63,28 @@ pub fn constructor_names(scopes: &Scopes<'_>) -> Vec<String> {
     lowerer.constructors.written_names()
 }
 
+/// Adds a definition of the prelude, and those that it reaches, to a program that was lowered.
+pub fn add_library_definition(scopes: &Scopes<'_>, program: &mut Program, name: &str) -> GlobalId {
+    let mut lowerer = Lowerer::new(scopes);
+    std::mem::swap(&mut lowerer.program, program);
+    for name in &lowerer.program.constructor_names {
+        lowerer.constructors.id(&name.as_str().into());
+    }
+    for (global, index) in lowerer.program.globals.iter().zip(0..) {
+        let name = global.name.strip_prefix("Prelude.").filter(|_| global.library);
+        let item = name.and_then(|name| scopes.modules[0].own.get(name)).copied();
+        if let Some(item) = item {
+            lowerer.global_ids[item.0] = Some(GlobalId(index));
+        }
+        lowerer.global_items.push(item);
+    }
+    lowerer.next_global = lowerer.global_items.len();
+    let global = lowerer.request(scopes.modules[0].own[name]);
+    lowerer.lower_requested();
+    *program = lowerer.finish(Vec::new(), &mut Diagnostics::default()).program;
+    global
+}
+
 struct Lowerer<'a> {
     scopes: &'a Scopes<'a>,
     program: Program,

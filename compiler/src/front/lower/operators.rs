@@ -4,8 +4,8 @@ use super_runtime::contract::reserved;
 
 use super::Lowerer;
 use super::calls::Bindings;
-use super::expressions::{Wildcards, action_at};
-use crate::core::{Expression, Goal, Literal, Primitive};
+use super::expressions::Wildcards;
+use crate::core::{Expression, Goal, Literal, NameId, Primitive};
 use crate::front::operator::{Associativity, Level, Operator};
 use crate::front::syntax::{self, Chain, Infix, Span};
 
@@ -166,8 +166,8 @@ impl Lowerer<'_> {
         let primitive = match operator {
             Operator::Apply => return left.applied_to(vec![right], site),
             Operator::Compose => return self.compose(vec![left, right], span),
-            Operator::Bind => return action_at(reserved::BIND, site, vec![left, right]),
-            Operator::Then => return action_at(reserved::THEN, site, vec![left, right]),
+            Operator::Bind => return Expression::action(NameId(reserved::BIND), site, vec![left, right]),
+            Operator::Then => return Expression::action(NameId(reserved::THEN), site, vec![left, right]),
             Operator::Or => {
                 return Goal::Any(vec![self.as_goal(left, span), self.as_goal(right, span)])
                     .into_sentence();

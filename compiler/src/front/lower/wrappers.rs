@@ -8,7 +8,6 @@ use super_runtime::contract::reserved;
 
 use super::Lowerer;
 use super::calls::exactly;
-use super::expressions::action_at;
 use crate::core::{Expression, Primitive, SiteId};
 use crate::front::scopes::{ItemId, ItemKind};
 use crate::front::syntax::{self, ExpressionKind, Pattern, PatternKind, Span};
@@ -124,7 +123,7 @@ impl<'a> Lowerer<'a> {
         debug_assert!(reserved::NAMES.contains(&&**name), "there is no {name}");
         let name = self.constructors.id(name);
         if reserved::is_action(name.0) {
-            action_at(name.0, site, arguments)
+            Expression::action(name, site, arguments)
         } else {
             Expression::Construct(name, arguments)
         }
