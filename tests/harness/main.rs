@@ -7,6 +7,7 @@ mod conformance;
 mod documents;
 mod errors;
 mod faults;
+mod fusion;
 mod fuzz;
 mod library;
 mod prompt;

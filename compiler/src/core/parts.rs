@@ -67,7 +67,9 @@ impl Expression {
             }
             Expression::Primitive(_, arguments, site) => operands(arguments, site, visit),
             Expression::NoMatch(values, site) => {
-                values.iter_mut().for_each(|value| visit(Part::Mention(value)));
+                values
+                    .iter_mut()
+                    .for_each(|value| visit(Part::Mention(value)));
                 visit(Part::Site(site));
             }
             Expression::Sentence(goal) => goal.for_each_part(visit),
@@ -79,7 +81,9 @@ impl Goal {
     /// Goes through the goals inside this one. The control goals of clause files are opaque.
     fn for_each_part(&mut self, visit: &mut Visitor<'_>) {
         match self {
-            Goal::All(goals) | Goal::Any(goals) => goals.iter_mut().for_each(|goal| goal.for_each_part(visit)),
+            Goal::All(goals) | Goal::Any(goals) => {
+                goals.iter_mut().for_each(|goal| goal.for_each_part(visit))
+            }
             Goal::Holds(claim, site) => operands(std::slice::from_mut(claim), site, visit),
             Goal::Equate(left, right, site) => {
                 visit(Part::Expression(left));
@@ -119,16 +123,23 @@ fn only_expressions(visit: &mut dyn FnMut(&mut Expression)) -> impl FnMut(Part<'
 }
 
 fn binders(locals: &mut [LocalId], visit: &mut Visitor<'_>) {
-    locals.iter_mut().for_each(|local| visit(Part::Binder(local)));
+    locals
+        .iter_mut()
+        .for_each(|local| visit(Part::Binder(local)));
 }
 
 fn bindings(group: &mut [(LocalId, Expression)], visit: &mut Visitor<'_>) {
-    group.iter_mut().for_each(|(local, _)| visit(Part::Binder(local)));
-    group.iter_mut().for_each(|(_, value)| visit(Part::Expression(value)));
+    group
+        .iter_mut()
+        .for_each(|(local, _)| visit(Part::Binder(local)));
+    group
+        .iter_mut()
+        .for_each(|(_, value)| visit(Part::Expression(value)));
 }
 
 fn expressions(all: &mut [Expression], visit: &mut Visitor<'_>) {
-    all.iter_mut().for_each(|expression| visit(Part::Expression(expression)));
+    all.iter_mut()
+        .for_each(|expression| visit(Part::Expression(expression)));
 }
 
 fn operands(all: &mut [Expression], site: &mut SiteId, visit: &mut Visitor<'_>) {

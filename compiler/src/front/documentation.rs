@@ -54,7 +54,11 @@ pub fn library_documentation() -> Vec<LibrarySection> {
                     .collect(),
             }
         };
-        FILES.iter().map(section).filter(|section| !section.entries.is_empty()).collect()
+        FILES
+            .iter()
+            .map(section)
+            .filter(|section| !section.entries.is_empty())
+            .collect()
     })
 }
 

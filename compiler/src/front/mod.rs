@@ -56,7 +56,13 @@ fn translate(sources: Sources<'_>, entry: Option<Entry<'_>>) -> Result<Compiled,
 /// The global of a prelude definition, which is added to a compiled program if it lacks it.
 pub(crate) fn library_definition(program: &mut Program, name: &str) -> GlobalId {
     let mut ignored = Diagnostics::default();
-    let files = loading::load(Sources { texts: &[], load: &|_| Ok(None) }, &mut ignored);
+    let files = loading::load(
+        Sources {
+            texts: &[],
+            load: &|_| Ok(None),
+        },
+        &mut ignored,
+    );
     lower::add_library_definition(&scopes::collect(&files, &mut ignored), program, name)
 }
 

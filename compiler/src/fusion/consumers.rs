@@ -24,7 +24,10 @@ impl<'a> Fuser<'a> {
         if outermost.function.produces() {
             return self.build(outermost);
         }
-        let position = outermost.function.position(Role::List).expect("a consumer walks a list");
+        let position = outermost
+            .function
+            .position(Role::List)
+            .expect("a consumer walks a list");
         let mut list = outermost.arguments.remove(position);
         let plan = self.plan_sharing(&outermost, &mut list);
         let mut bindings: Bindings = Vec::new();
@@ -33,29 +36,57 @@ impl<'a> Fuser<'a> {
             global: outermost.global,
             site: self.inner_site(&outermost),
             call_site: outermost.site,
-            operands: outermost.arguments.into_iter().map(|operand| self.named(operand, &mut bindings)).collect(),
+            operands: outermost
+                .arguments
+                .into_iter()
+                .map(|operand| self.named(operand, &mut bindings))
+                .collect(),
         };
         let fused = match plan {
             Some(plan) => self.shared_fold(&consumer, list, plan),
-            None => self.fold(&consumer, list, consumer.start(), &|this, state| consumer.finish(this, state)),
+            None => self.fold(&consumer, list, consumer.start(), &|this, state| {
+                consumer.finish(this, state)
+            }),
         };
         Expression::let_in(bindings, fused)
     }
 
-    pub(super) fn fold(&mut self, consumer: &Consumer, list: Expression, state: State, done: Next<'_, 'a>) -> Expression {
+    pub(super) fn fold(
+        &mut self,
+        consumer: &Consumer,
+        list: Expression,
+        state: State,
+        done: Next<'_, 'a>,
+    ) -> Expression {
         let step: Step = &|this, element, state, next| consumer.step(this, element, state, next);
-        self.produce(list, Sink { step, copyable: true, misfit: Misfit::NoMatch(consumer.site) }, state, done)
+        self.produce(
+            list,
+            Sink {
+                step,
+                copyable: true,
+                misfit: Misfit::NoMatch(consumer.site),
+            },
+            state,
+            done,
+        )
     }
 
     /// The outermost stage makes a real list. The second operand of `++` is its tail, not a copy.
     fn build(&mut self, mut producer: Call) -> Expression {
-        let step: Step = &|this, element, state, next| Expression::list(vec![element], next(this, state));
-        let sink = Sink { step, copyable: true, misfit: Misfit::NotJoinable(producer.site) };
+        let step: Step =
+            &|this, element, state, next| Expression::list(vec![element], next(this, state));
+        let sink = Sink {
+            step,
+            copyable: true,
+            misfit: Misfit::NotJoinable(producer.site),
+        };
         if producer.function != Function::Joined {
             return self.produce_call(producer, sink, Vec::new(), &|_, _| Expression::nil());
         }
         let [first, second] = producer.take_arguments();
-        self.with_named(second, |this, tail| this.produce(first, sink, Vec::new(), &|_, _| tail.clone()))
+        self.with_named(second, |this, tail| {
+            this.produce(first, sink, Vec::new(), &|_, _| tail.clone())
+        })
     }
 }
 
@@ -72,12 +103,19 @@ impl Consumer {
         }
     }
 
-    pub fn step<'a>(&self, fuser: &mut Fuser<'a>, element: Expression, mut state: State, next: Next<'_, 'a>) -> Expression {
+    pub fn step<'a>(
+        &self,
+        fuser: &mut Fuser<'a>,
+        element: Expression,
+        mut state: State,
+        next: Next<'_, 'a>,
+    ) -> Expression {
         use Function::*;
         let site = self.site;
         let first = || self.operands[0].clone();
         let applied = |arguments| call(&self.operands[0], arguments, site);
-        let operate = |primitive, left, right| Expression::Primitive(primitive, vec![left, right], site);
+        let operate =
+            |primitive, left, right| Expression::Primitive(primitive, vec![left, right], site);
         if let Some(total) = state.pop() {
             let total = match self.function {
                 Sum => operate(Primitive::Add, total, element),
@@ -96,8 +134,18 @@ impl Consumer {
             Foldr => applied(vec![element, rest]),
             All => fuser.branch(applied(vec![element]), rest, Expression::truth(false), site),
             Any => fuser.branch(applied(vec![element]), Expression::truth(true), rest, site),
-            Elem => fuser.branch(operate(Primitive::Equal, first(), element), Expression::truth(true), rest, site),
-            NotElem => fuser.branch(operate(Primitive::NotEqual, first(), element), rest, Expression::truth(false), site),
+            Elem => fuser.branch(
+                operate(Primitive::Equal, first(), element),
+                Expression::truth(true),
+                rest,
+                site,
+            ),
+            NotElem => fuser.branch(
+                operate(Primitive::NotEqual, first(), element),
+                rest,
+                Expression::truth(false),
+                site,
+            ),
             Find => fuser.with_named(element, |fuser, element| {
                 let found = Expression::Construct(fuser.constructor("Just"), vec![element.clone()]);
                 fuser.branch(applied(vec![element]), found, rest, site)
@@ -113,16 +161,28 @@ impl Consumer {
         let compare = |fuser: &mut Fuser<'_>, best, _| {
             let pair = vec![best, element.clone()];
             let (test, replaces) = match self.operands.first() {
-                None => (Expression::Primitive(Primitive::LessOrEqual, pair, site), self.function == Function::Maximum),
+                None => (
+                    Expression::Primitive(Primitive::LessOrEqual, pair, site),
+                    self.function == Function::Maximum,
+                ),
                 Some(order) => {
                     let ordering = call(order, pair, site);
-                    (fuser.call_library("isGreater", vec![ordering], self.call_site), self.function == Function::MinimumBy)
+                    (
+                        fuser.call_library("isGreater", vec![ordering], self.call_site),
+                        self.function == Function::MinimumBy,
+                    )
                 }
             };
-            let (yes, no) = if replaces { (alone.clone(), kept.clone()) } else { (kept.clone(), alone.clone()) };
+            let (yes, no) = if replaces {
+                (alone.clone(), kept.clone())
+            } else {
+                (kept.clone(), alone.clone())
+            };
             fuser.branch(test, yes, no, site)
         };
-        fuser.uncons(kept.clone(), site, alone.clone(), compare, |_, other| Expression::NoMatch(vec![other], site))
+        fuser.uncons(kept.clone(), site, alone.clone(), compare, |_, other| {
+            Expression::NoMatch(vec![other], site)
+        })
     }
 
     pub fn finish(&self, fuser: &mut Fuser<'_>, mut state: State) -> Expression {

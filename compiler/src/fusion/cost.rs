@@ -36,7 +36,9 @@ impl<'a> Costs<'a> {
         let ids = (0..program.globals.len() as u32).map(GlobalId);
         for id in ids.clone() {
             match take_definition(program, id.0 as usize) {
-                Definition::Value(function @ Expression::Lambda(..)) => drop(costs.waiting.insert(id, function)),
+                Definition::Value(function @ Expression::Lambda(..)) => {
+                    drop(costs.waiting.insert(id, function))
+                }
                 other => program.globals[id.0 as usize].definition = other,
             }
         }
@@ -51,7 +53,9 @@ impl<'a> Costs<'a> {
 
     pub fn note_bindings(&mut self, bindings: &mut [(LocalId, Expression)]) {
         for (local, value) in bindings.iter_mut().rev() {
-            if matches!(value, Expression::Lambda(..)) && !self.known.contains_key(&Name::Local(*local)) {
+            if matches!(value, Expression::Lambda(..))
+                && !self.known.contains_key(&Name::Local(*local))
+            {
                 self.measure(Name::Local(*local), value);
             }
         }
@@ -64,16 +68,30 @@ impl<'a> Costs<'a> {
                 self.note_bindings(bindings);
                 0
             }
-            Expression::Primitive(Primitive::SearchAll | Primitive::SearchDistinct | Primitive::SearchFair, ..)
+            Expression::Primitive(
+                Primitive::SearchAll | Primitive::SearchDistinct | Primitive::SearchFair,
+                ..,
+            )
             | Expression::Sentence(_) => return NESTED_LOOPS,
             Expression::Apply(function, ..) => self.of_function(function),
-            _ => Name::of(expression).and_then(|name| self.of_name(name)).unwrap_or(0),
+            _ => Name::of(expression)
+                .and_then(|name| self.of_name(name))
+                .unwrap_or(0),
         };
-        let repeats = self.functions.as_call(expression).is_some_and(|(it, _)| it.position(Role::List).is_some());
+        let repeats = self
+            .functions
+            .as_call(expression)
+            .is_some_and(|(it, _)| it.position(Role::List).is_some());
         match expression {
             Expression::Let(bindings, body) => {
-                let values = bindings.iter_mut().map(|(_, value)| value).filter(|value| !matches!(value, Expression::Lambda(..)));
-                own = values.chain([&mut **body]).map(|part| self.of(part)).fold(own, Depth::max);
+                let values = bindings
+                    .iter_mut()
+                    .map(|(_, value)| value)
+                    .filter(|value| !matches!(value, Expression::Lambda(..)));
+                own = values
+                    .chain([&mut **body])
+                    .map(|part| self.of(part))
+                    .fold(own, Depth::max);
             }
             Expression::Apply(_, arguments, _) => {
                 for argument in arguments {
@@ -99,7 +117,9 @@ impl<'a> Costs<'a> {
             *recursive = true;
             return Some(0);
         }
-        if let Name::Global(id) = name && let Some(mut function) = self.waiting.remove(&id) {
+        if let Name::Global(id) = name
+            && let Some(mut function) = self.waiting.remove(&id)
+        {
             self.measure(name, &mut function);
             self.measured.push((id, function));
         }
@@ -110,8 +130,13 @@ impl<'a> Costs<'a> {
         self.open.insert(name, false);
         let body = self.of(function);
         let recursive = self.open.remove(&name) == Some(true);
-        let is_list_function = matches!(name, Name::Global(id) if self.functions.of_global(id).is_some());
-        let depth = if is_list_function { 1 } else { body + Depth::from(recursive) };
+        let is_list_function =
+            matches!(name, Name::Global(id) if self.functions.of_global(id).is_some());
+        let depth = if is_list_function {
+            1
+        } else {
+            body + Depth::from(recursive)
+        };
         self.known.insert(name, depth.min(NESTED_LOOPS));
     }
 }

@@ -67,7 +67,9 @@ impl Exposer<'_> {
     }
 
     fn note(&mut self, name: Name, value: &mut Expression) {
-        if let Some((Function::Range | Function::RangeFrom | Function::SteppedRange, bounds)) = self.functions.as_call(value) {
+        if let Some((Function::Range | Function::RangeFrom | Function::SteppedRange, bounds)) =
+            self.functions.as_call(value)
+        {
             if bounds.iter().all(|bound| is_cheap(bound, 3)) {
                 self.ranges.insert(name, value.clone());
             }
@@ -78,19 +80,29 @@ impl Exposer<'_> {
 
     /// `walked` says that a list function walks this expression's value.
     fn visit(&mut self, expression: &mut Expression, walked: bool) {
-        if self.depth < DEEPEST && let Some(replacement) = self.replacement(expression, walked) {
+        if self.depth < DEEPEST
+            && let Some(replacement) = self.replacement(expression, walked)
+        {
             *expression = replacement;
             self.depth += 1;
             self.visit(expression, walked);
             self.depth -= 1;
             return;
         }
-        match (self.functions.as_call(expression).map(|(function, _)| function), &mut *expression) {
+        match (
+            self.functions
+                .as_call(expression)
+                .map(|(function, _)| function),
+            &mut *expression,
+        ) {
             (Some(function), Expression::Apply(_, arguments, site)) => {
                 for (role, argument) in function.roles().zip(arguments) {
                     match role {
                         Role::Body => self.visit_body(argument, *site),
-                        _ => self.visit(argument, role == Role::List || (walked && function == Function::Joined)),
+                        _ => self.visit(
+                            argument,
+                            role == Role::List || (walked && function == Function::Joined),
+                        ),
                     }
                 }
             }
@@ -100,7 +112,8 @@ impl Exposer<'_> {
             }
             (_, Expression::Case(case)) => {
                 self.visit(&mut case.scrutinee, false);
-                case.branches_mut().for_each(|branch| self.visit(branch, walked));
+                case.branches_mut()
+                    .for_each(|branch| self.visit(branch, walked));
             }
             _ => expression.for_each_child(&mut |child| self.visit(child, false)),
         }
@@ -109,7 +122,9 @@ impl Exposer<'_> {
     /// The function of a `concatMap`, whose results are walked.
     fn visit_body(&mut self, function: &mut Expression, site: SiteId) {
         let (head, arguments) = function.as_call();
-        let lacks_one = self.template(head).is_some_and(|it| it.parameters.len() == arguments.len() + 1);
+        let lacks_one = self
+            .template(head)
+            .is_some_and(|it| it.parameters.len() == arguments.len() + 1);
         if lacks_one && arguments.iter().all(Expression::is_atom) {
             let element = self.program.fresh_local("x");
             let call = take(function).applied_to(vec![Expression::Local(element)], site);
@@ -122,7 +137,12 @@ impl Exposer<'_> {
     }
 
     /// Gives the bindings that stay.
-    fn visit_let(&mut self, mut bindings: Vec<(LocalId, Expression)>, body: &mut Expression, walked: bool) -> Vec<(LocalId, Expression)> {
+    fn visit_let(
+        &mut self,
+        mut bindings: Vec<(LocalId, Expression)>,
+        body: &mut Expression,
+        walked: bool,
+    ) -> Vec<(LocalId, Expression)> {
         for (local, value) in &mut bindings {
             self.note(Name::Local(*local), value);
         }
@@ -136,7 +156,9 @@ impl Exposer<'_> {
                 staying.push((local, value));
             }
         }
-        staying.iter_mut().for_each(|(_, value)| self.visit(value, false));
+        staying
+            .iter_mut()
+            .for_each(|(_, value)| self.visit(value, false));
         self.visit(body, walked);
         for local in moved {
             if let Some(mut value) = self.moving.remove(&local) {
@@ -148,7 +170,9 @@ impl Exposer<'_> {
     }
 
     fn replacement(&mut self, expression: &mut Expression, walked: bool) -> Option<Expression> {
-        if let Expression::Local(local) = expression && let Some(value) = self.moving.remove(local) {
+        if let Expression::Local(local) = expression
+            && let Some(value) = self.moving.remove(local)
+        {
             return Some(value);
         }
         if let Some(name) = Name::of(expression) {
@@ -157,10 +181,15 @@ impl Exposer<'_> {
         let Expression::Apply(head, arguments, site) = expression else {
             return None;
         };
-        let template = self.template(head).filter(|it| it.parameters.len() == arguments.len())?.clone();
+        let template = self
+            .template(head)
+            .filter(|it| it.parameters.len() == arguments.len())?
+            .clone();
         let mut pairs = template.parameters.iter().zip(arguments.iter());
         let meets = (walked && self.produces(&template.body, 3))
-            || pairs.any(|(parameter, argument)| template.walked.contains(parameter) && self.produces(argument, 3));
+            || pairs.any(|(parameter, argument)| {
+                template.walked.contains(parameter) && self.produces(argument, 3)
+            });
         if !meets {
             return None;
         }
@@ -178,11 +207,17 @@ impl Exposer<'_> {
     fn produces(&self, list: &Expression, calls: usize) -> bool {
         any_result(list, &mut |result| {
             let (head, arguments) = result.as_call();
-            match (self.functions.as_call(result), self.template(head), Name::of(result)) {
+            match (
+                self.functions.as_call(result),
+                self.template(head),
+                Name::of(result),
+            ) {
                 (Some((function, _)), ..) => function.produces(),
                 (_, _, Some(Name::Local(local))) if self.moving.contains_key(&local) => true,
                 (_, _, Some(name)) => self.ranges.contains_key(&name),
-                (_, Some(template), _) if calls > 0 && template.parameters.len() == arguments.len() => {
+                (_, Some(template), _)
+                    if calls > 0 && template.parameters.len() == arguments.len() =>
+                {
                     self.produces(&template.body, calls - 1)
                 }
                 _ => false,

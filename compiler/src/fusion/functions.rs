@@ -148,12 +148,21 @@ pub struct Functions {
 
 impl Functions {
     pub fn find(program: &Program) -> Self {
-        let known = program.globals.iter().zip(0..).filter_map(|(global, index)| {
-            let name = global.name.strip_prefix("Prelude.").filter(|_| global.library)?;
-            let (_, function, _) = TABLE.iter().find(|(own, ..)| *own == name)?;
-            Some((GlobalId(index), *function))
-        });
-        Functions { by_global: known.collect() }
+        let known = program
+            .globals
+            .iter()
+            .zip(0..)
+            .filter_map(|(global, index)| {
+                let name = global
+                    .name
+                    .strip_prefix("Prelude.")
+                    .filter(|_| global.library)?;
+                let (_, function, _) = TABLE.iter().find(|(own, ..)| *own == name)?;
+                Some((GlobalId(index), *function))
+            });
+        Functions {
+            by_global: known.collect(),
+        }
     }
 
     pub fn is_empty(&self) -> bool {
@@ -161,8 +170,8 @@ impl Functions {
     }
 
     pub fn of_global(&self, global: GlobalId) -> Option<Function> {
- self.by_global.get(&global).copied()
- }
+        self.by_global.get(&global).copied()
+    }
 
     pub fn named_by(&self, expression: &Expression) -> Option<Function> {
         match expression {
@@ -180,7 +189,12 @@ impl Functions {
     pub fn take_call(&self, expression: Expression) -> Result<Call, Expression> {
         match (self.as_call(&expression), expression.as_call().0) {
             (Some((function, _)), &Expression::Global(global, _)) => match expression {
-                Expression::Apply(_, arguments, site) => Ok(Call { function, global, arguments, site }),
+                Expression::Apply(_, arguments, site) => Ok(Call {
+                    function,
+                    global,
+                    arguments,
+                    site,
+                }),
                 other => Err(other),
             },
             _ => Err(expression),
@@ -225,7 +239,12 @@ impl Functions {
         match (list, self.as_call(list)) {
             (_, Some((Function::Joined, operands))) => operands.iter().all(inner),
             (_, Some((function, _))) => function.produces(),
-            (Expression::Construct(NameId(reserved::NIL | reserved::CONS), _) | Expression::List(..) | Expression::NoMatch(..), _) => true,
+            (
+                Expression::Construct(NameId(reserved::NIL | reserved::CONS), _)
+                | Expression::List(..)
+                | Expression::NoMatch(..),
+                _,
+            ) => true,
             (Expression::Let(_, body), _) => inner(body),
             (Expression::Case(case), _) => case.branches().all(inner),
             _ => false,

@@ -61,11 +61,26 @@ impl Fuser<'_> {
         site: SiteId,
         body: impl FnOnce(&mut Self, Label, State) -> Expression,
     ) -> (Label, (LocalId, Expression)) {
-        let label = Label { function: self.program.fresh_local("go"), site };
-        let parameters: Vec<LocalId> = (0..count.max(1)).map(|_| self.program.fresh_local("s")).collect();
-        let state = parameters[..count].iter().copied().map(Expression::Local).collect();
+        let label = Label {
+            function: self.program.fresh_local("go"),
+            site,
+        };
+        let parameters: Vec<LocalId> = (0..count.max(1))
+            .map(|_| self.program.fresh_local("s"))
+            .collect();
+        let state = parameters[..count]
+            .iter()
+            .copied()
+            .map(Expression::Local)
+            .collect();
         let body = body(self, label, state);
-        (label, (label.function, Expression::Lambda(parameters, Box::new(body))))
+        (
+            label,
+            (
+                label.function,
+                Expression::Lambda(parameters, Box::new(body)),
+            ),
+        )
     }
 
     /// A loop over a cursor and a state, entered with these.
@@ -93,13 +108,22 @@ impl Fuser<'_> {
         Expression::Local(local)
     }
 
-    pub(super) fn with_named(&mut self, value: Expression, body: impl FnOnce(&mut Self, Expression) -> Expression) -> Expression {
+    pub(super) fn with_named(
+        &mut self,
+        value: Expression,
+        body: impl FnOnce(&mut Self, Expression) -> Expression,
+    ) -> Expression {
         let mut bindings = Vec::new();
         let atom = self.named(value, &mut bindings);
         Expression::let_in(bindings, body(self, atom))
     }
 
-    pub(super) fn evaluated(&mut self, value: Expression, site: SiteId, body: impl FnOnce(&mut Self, Expression) -> Expression) -> Expression {
+    pub(super) fn evaluated(
+        &mut self,
+        value: Expression,
+        site: SiteId,
+        body: impl FnOnce(&mut Self, Expression) -> Expression,
+    ) -> Expression {
         if let Expression::Literal(_) = value {
             return body(self, value);
         }
@@ -107,7 +131,13 @@ impl Fuser<'_> {
         Expression::evaluate(value, binder, body(self, Expression::Local(binder)), site)
     }
 
-    pub(super) fn branch(&mut self, test: Expression, yes: Expression, no: Expression, site: SiteId) -> Expression {
+    pub(super) fn branch(
+        &mut self,
+        test: Expression,
+        yes: Expression,
+        no: Expression,
+        site: SiteId,
+    ) -> Expression {
         self.program.branch(test, yes, no, site)
     }
 
@@ -124,14 +154,28 @@ impl Fuser<'_> {
         let cell = cell(self, Expression::Local(head), Expression::Local(tail));
         let alternatives = vec![
             (Pattern::Construct(NameId(reserved::NIL), Vec::new()), empty),
-            (Pattern::Construct(NameId(reserved::CONS), vec![head, tail]), cell),
+            (
+                Pattern::Construct(NameId(reserved::CONS), vec![head, tail]),
+                cell,
+            ),
         ];
         let default = other(self, binder);
-        Expression::Case(Box::new(Case { scrutinee: list, binder, alternatives, default, site }))
+        Expression::Case(Box::new(Case {
+            scrutinee: list,
+            binder,
+            alternatives,
+            default,
+            site,
+        }))
     }
 
     /// The code for a value that is no list. `retry` walks another list in its place.
-    pub(super) fn misfit(&mut self, misfit: Misfit, value: LocalId, retry: impl FnOnce(Expression) -> Expression) -> Expression {
+    pub(super) fn misfit(
+        &mut self,
+        misfit: Misfit,
+        value: LocalId,
+        retry: impl FnOnce(Expression) -> Expression,
+    ) -> Expression {
         let argument = vec![Expression::Local(value)];
         match misfit {
             Misfit::NoMatch(site) => Expression::NoMatch(vec![value], site),
@@ -166,10 +210,17 @@ pub fn with(mut state: State, last: Expression) -> State {
 }
 
 pub fn pop(state: &mut State) -> Expression {
-    state.pop().expect("a stage takes back the state that it added")
+    state
+        .pop()
+        .expect("a stage takes back the state that it added")
 }
 
-pub fn binary(primitive: Primitive, left: &Expression, right: &Expression, site: SiteId) -> Expression {
+pub fn binary(
+    primitive: Primitive,
+    left: &Expression,
+    right: &Expression,
+    site: SiteId,
+) -> Expression {
     Expression::Primitive(primitive, vec![left.clone(), right.clone()], site)
 }
 

@@ -20,8 +20,6 @@ mod loops;
 mod parallel;
 mod producers;
 mod templates;
-#[cfg(test)]
-mod tests;
 mod uses;
 mod zips;
 
@@ -42,7 +40,12 @@ pub fn fuse(program: &mut Program) {
     }
     expose::expose(program, &functions);
     let costs = Costs::of_globals(program, &functions);
-    let mut fuser = Fuser { program, functions: &functions, costs, library: FxHashMap::default() };
+    let mut fuser = Fuser {
+        program,
+        functions: &functions,
+        costs,
+        library: FxHashMap::default(),
+    };
     for index in 0..fuser.program.globals.len() {
         let mut definition = take_definition(fuser.program, index);
         definition.for_each_expression(&mut |expression| fuser.fuse(expression));
@@ -72,24 +75,40 @@ impl Fuser<'_> {
     }
 
     /// A prelude function that the program may not have reached by itself.
-    fn call_library(&mut self, name: &'static str, arguments: Vec<Expression>, site: SiteId) -> Expression {
+    fn call_library(
+        &mut self,
+        name: &'static str,
+        arguments: Vec<Expression>,
+        site: SiteId,
+    ) -> Expression {
         let entry = self.library.entry(name);
- let global = *entry.or_insert_with(|| front::library_definition(self.program, name));
+        let global = *entry.or_insert_with(|| front::library_definition(self.program, name));
         Expression::Global(global, site).applied_to(arguments, site)
     }
 
     /// The site for code that stands for the body of this call's function.
     fn inner_site(&mut self, call: &Call) -> SiteId {
-        inlined_site(self.program, self.program.global(call.global).site, call.site)
+        inlined_site(
+            self.program,
+            self.program.global(call.global).site,
+            call.site,
+        )
     }
 }
 
 /// A site in the library, as inlined at another. The program's own sites need no such note.
 fn inlined_site(program: &mut Program, site: SiteId, at: SiteId) -> SiteId {
     let sources = &mut program.source_map;
-    match (sources.site(site), sources.in_program(site), sources.in_program(at)) {
+    match (
+        sources.site(site),
+        sources.in_program(site),
+        sources.in_program(at),
+    ) {
         (Some(&original), None, Some(inlined_at)) => {
-            sources.sites.push(Site { inlined_at, ..original });
+            sources.sites.push(Site {
+                inlined_at,
+                ..original
+            });
             SiteId(sources.sites.len() as u32 - 1)
         }
         _ => site,
@@ -101,5 +120,8 @@ fn take(expression: &mut Expression) -> Expression {
 }
 
 fn take_definition(program: &mut Program, index: usize) -> Definition {
-    mem::replace(&mut program.globals[index].definition, Definition::Value(Expression::unit()))
+    mem::replace(
+        &mut program.globals[index].definition,
+        Definition::Value(Expression::unit()),
+    )
 }

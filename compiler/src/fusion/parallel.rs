@@ -50,7 +50,10 @@ impl<'a> Fuser<'a> {
                     self.costs.note_bindings(bindings);
                     source = body;
                 }
-                (Some(stage @ (Map | Filter | MapMaybe | ConcatMap | ForEach)), Expression::Apply(_, arguments, _)) => {
+                (
+                    Some(stage @ (Map | Filter | MapMaybe | ConcatMap | ForEach)),
+                    Expression::Apply(_, arguments, _),
+                ) => {
                     let [function, inner] = stage_parts(stage, arguments);
                     needed |= stage != Map;
                     if needed {
@@ -69,7 +72,11 @@ impl<'a> Fuser<'a> {
                         Foldl => single && needs_second_argument(&consumer.arguments[0]),
                         _ => false,
                     };
-                    let enough = if is_walked || stage == Some(SteppedRange) { 1 } else { NESTED_LOOPS };
+                    let enough = if is_walked || stage == Some(SteppedRange) {
+                        1
+                    } else {
+                        NESTED_LOOPS
+                    };
                     return (is_certain && depth >= enough).then_some(Plan { single });
                 }
             }
@@ -81,30 +88,67 @@ impl<'a> Fuser<'a> {
         matches!(order.as_call(), (Expression::Global(global, _), [_]) if self.program.global(*global).name == "Prelude.comparing")
     }
 
-    pub(super) fn shared_fold(&mut self, consumer: &Consumer, mut list: Expression, plan: Plan) -> Expression {
+    pub(super) fn shared_fold(
+        &mut self,
+        consumer: &Consumer,
+        mut list: Expression,
+        plan: Plan,
+    ) -> Expression {
         let mut bindings = Vec::new();
         let element = self.program.fresh_local("x");
-        let (source, misfit) = self.detach_source(&mut list, element, Misfit::NoMatch(consumer.site), &mut bindings);
+        let (source, misfit) = self.detach_source(
+            &mut list,
+            element,
+            Misfit::NoMatch(consumer.site),
+            &mut bindings,
+        );
         let item = self.item(consumer, element, list);
         let merge = self.merge(consumer);
         let work = Work {
             item: self.named(item, &mut bindings),
-            zero: if consumer.function == Function::Foldl { Expression::nil() } else { pop(&mut consumer.start()) },
+            zero: if consumer.function == Function::Foldl {
+                Expression::nil()
+            } else {
+                pop(&mut consumer.start())
+            },
             merge: self.named(merge, &mut bindings),
             single: plan.single,
         };
         let site = consumer.site;
         let starved = Expression::Primitive(Primitive::Starved, vec![Expression::integer(0)], site);
-        let credit = Expression::Primitive(Primitive::Add, vec![starved, Expression::integer(PATIENCE)], site);
-        let total = self.evaluated(credit, site, |this, credit| match this.functions.take_call(source) {
-            Ok(range) if range.function == Function::Range => this.shared_range(consumer, &work, range, credit),
-            other => this.shared_list(consumer, &work, other.map_or_else(|list| list, Call::into_expression), misfit, credit),
+        let credit = Expression::Primitive(
+            Primitive::Add,
+            vec![starved, Expression::integer(PATIENCE)],
+            site,
+        );
+        let total = self.evaluated(credit, site, |this, credit| {
+            match this.functions.take_call(source) {
+                Ok(range) if range.function == Function::Range => {
+                    this.shared_range(consumer, &work, range, credit)
+                }
+                other => this.shared_list(
+                    consumer,
+                    &work,
+                    other.map_or_else(|list| list, Call::into_expression),
+                    misfit,
+                    credit,
+                ),
+            }
         });
-        Expression::let_in(bindings, self.with_named(total, |this, total| consumer.finish(this, vec![total])))
+        Expression::let_in(
+            bindings,
+            self.with_named(total, |this, total| consumer.finish(this, vec![total])),
+        )
     }
 
     /// Puts `[element]` in place of the outermost source, and moves out what all elements share.
-    fn detach_source(&mut self, list: &mut Expression, element: LocalId, misfit: Misfit, bindings: &mut Bindings) -> (Expression, Misfit) {
+    fn detach_source(
+        &mut self,
+        list: &mut Expression,
+        element: LocalId,
+        misfit: Misfit,
+        bindings: &mut Bindings,
+    ) -> (Expression, Misfit) {
         use Function::*;
         if let Expression::Let(shared, body) = list {
             bindings.append(shared);
@@ -112,7 +156,12 @@ impl<'a> Fuser<'a> {
             return self.detach_source(list, element, misfit, bindings);
         }
         match self.functions.take_call(take(list)) {
-            Ok(mut stage) if matches!(stage.function, Map | Filter | MapMaybe | ConcatMap | ForEach) => {
+            Ok(mut stage)
+                if matches!(
+                    stage.function,
+                    Map | Filter | MapMaybe | ConcatMap | ForEach
+                ) =>
+            {
                 let misfit = match stage.function {
                     ForEach => Misfit::Generated(stage.site),
                     _ => Misfit::NoMatch(self.inner_site(&stage)),
@@ -127,7 +176,10 @@ impl<'a> Fuser<'a> {
             }
             source => {
                 *list = Expression::list(vec![Expression::Local(element)], Expression::nil());
-                (source.map_or_else(|source| source, Call::into_expression), misfit)
+                (
+                    source.map_or_else(|source| source, Call::into_expression),
+                    misfit,
+                )
             }
         }
     }
@@ -136,13 +188,28 @@ impl<'a> Fuser<'a> {
     fn item(&mut self, consumer: &Consumer, element: LocalId, list: Expression) -> Expression {
         let site = consumer.site;
         let step: Step = &|this, element, state, next| match consumer.function {
-            Function::Foldl => this.evaluated(element, site, |_, value| Expression::list(vec![value], Expression::nil())),
-            Function::Maximum | Function::Minimum => this.evaluated(element, site, |this, value| consumer.step(this, value, state, next)),
+            Function::Foldl => this.evaluated(element, site, |_, value| {
+                Expression::list(vec![value], Expression::nil())
+            }),
+            Function::Maximum | Function::Minimum => {
+                this.evaluated(element, site, |this, value| {
+                    consumer.step(this, value, state, next)
+                })
+            }
             _ => consumer.step(this, element, state, next),
         };
         let total = self.program.fresh_local("total");
-        let sink = Sink { step, copyable: true, misfit: Misfit::NoMatch(site) };
-        let body = self.produce(list, sink, vec![Expression::Local(total)], &|_, mut state| pop(&mut state));
+        let sink = Sink {
+            step,
+            copyable: true,
+            misfit: Misfit::NoMatch(site),
+        };
+        let body = self.produce(
+            list,
+            sink,
+            vec![Expression::Local(total)],
+            &|_, mut state| pop(&mut state),
+        );
         Expression::Lambda(vec![element, total], Box::new(body))
     }
 
@@ -154,49 +221,105 @@ impl<'a> Fuser<'a> {
             Function::Sum | Function::Length => binary(Primitive::Add, &total, &part, site),
             Function::Product => binary(Primitive::Multiply, &total, &part, site),
             _ => {
-                let one = |this: &mut Self, element, _| consumer.step(this, element, vec![total.clone()], &|_, mut state| pop(&mut state));
-                self.uncons(part, site, total.clone(), one, |_, other| Expression::NoMatch(vec![other], site))
+                let one = |this: &mut Self, element, _| {
+                    consumer.step(this, element, vec![total.clone()], &|_, mut state| {
+                        pop(&mut state)
+                    })
+                };
+                self.uncons(part, site, total.clone(), one, |_, other| {
+                    Expression::NoMatch(vec![other], site)
+                })
             }
         };
         Expression::Lambda(parameters.to_vec(), Box::new(body))
     }
 
-    fn shared_range(&mut self, consumer: &Consumer, work: &Work, mut range: Call, credit: Expression) -> Expression {
+    fn shared_range(
+        &mut self,
+        consumer: &Consumer,
+        work: &Work,
+        mut range: Call,
+        credit: Expression,
+    ) -> Expression {
         let site = consumer.site;
         let [first, limit] = range.take_arguments();
         let state = vec![pop(&mut consumer.start()), credit];
-        self.evaluated(first, site, |this, first| this.evaluated(limit, site, |this, limit| {
-            this.repeat(first, state, site, |this, again, number, state| {
-                let one = Expression::integer(1);
-                let span = binary(Primitive::Subtract, &limit, &number, site);
-                let count = Expression::Primitive(Primitive::Add, vec![span, one.clone()], site);
-                let rest = this.hand_over(consumer, work, count, &number, &state[0]);
-                let go_on = this.one_element(consumer, work, &number, &state, RANGE_ELEMENT, |this, mut state| {
-                    this.evaluated(binary(Primitive::Add, &number, &one, site), site, |_, later| {
-                        state.push(later);
-                        again.jump(state)
-                    })
-                });
-                let more = this.branch(is_overdrawn(&number, &state[1], site), rest, go_on, site);
-                this.branch(binary(Primitive::Greater, &number, &limit, site), state[0].clone(), more, site)
+        self.evaluated(first, site, |this, first| {
+            this.evaluated(limit, site, |this, limit| {
+                this.repeat(first, state, site, |this, again, number, state| {
+                    let one = Expression::integer(1);
+                    let span = binary(Primitive::Subtract, &limit, &number, site);
+                    let count =
+                        Expression::Primitive(Primitive::Add, vec![span, one.clone()], site);
+                    let rest = this.hand_over(consumer, work, count, &number, &state[0]);
+                    let go_on = this.one_element(
+                        consumer,
+                        work,
+                        &number,
+                        &state,
+                        RANGE_ELEMENT,
+                        |this, mut state| {
+                            this.evaluated(
+                                binary(Primitive::Add, &number, &one, site),
+                                site,
+                                |_, later| {
+                                    state.push(later);
+                                    again.jump(state)
+                                },
+                            )
+                        },
+                    );
+                    let more =
+                        this.branch(is_overdrawn(&number, &state[1], site), rest, go_on, site);
+                    this.branch(
+                        binary(Primitive::Greater, &number, &limit, site),
+                        state[0].clone(),
+                        more,
+                        site,
+                    )
+                })
             })
-        }))
+        })
     }
 
-    fn shared_list(&mut self, consumer: &Consumer, work: &Work, list: Expression, misfit: Misfit, credit: Expression) -> Expression {
+    fn shared_list(
+        &mut self,
+        consumer: &Consumer,
+        work: &Work,
+        list: Expression,
+        misfit: Misfit,
+        credit: Expression,
+    ) -> Expression {
         let site = consumer.site;
-        self.repeat(list, vec![pop(&mut consumer.start()), credit], site, |this, again, list, state| {
-            let cell = |this: &mut Self, element: Expression, later: Expression| {
-                let rest = this.hand_over(consumer, work, Expression::integer(-1), &list, &state[0]);
-                let go_on = this.one_element(consumer, work, &element, &state, LIST_ELEMENT, |_, mut state| {
-                    state.push(later);
-                    again.jump(state)
-                });
-                this.branch(is_overdrawn(&state[1], &state[1], site), rest, go_on, site)
-            };
-            let other = |this: &mut Self, value| this.misfit(misfit, value, |list| again.jump(vec![state[0].clone(), state[1].clone(), list]));
-            this.uncons(list.clone(), misfit.site(), state[0].clone(), cell, other)
-        })
+        self.repeat(
+            list,
+            vec![pop(&mut consumer.start()), credit],
+            site,
+            |this, again, list, state| {
+                let cell = |this: &mut Self, element: Expression, later: Expression| {
+                    let rest =
+                        this.hand_over(consumer, work, Expression::integer(-1), &list, &state[0]);
+                    let go_on = this.one_element(
+                        consumer,
+                        work,
+                        &element,
+                        &state,
+                        LIST_ELEMENT,
+                        |_, mut state| {
+                            state.push(later);
+                            again.jump(state)
+                        },
+                    );
+                    this.branch(is_overdrawn(&state[1], &state[1], site), rest, go_on, site)
+                };
+                let other = |this: &mut Self, value| {
+                    this.misfit(misfit, value, |list| {
+                        again.jump(vec![state[0].clone(), state[1].clone(), list])
+                    })
+                };
+                this.uncons(list.clone(), misfit.site(), state[0].clone(), cell, other)
+            },
+        )
     }
 
     /// Goes on with the total and the credit after one more element.
@@ -210,21 +333,45 @@ impl<'a> Fuser<'a> {
         next: impl FnOnce(&mut Self, Vec<Expression>) -> Expression,
     ) -> Expression {
         let site = consumer.site;
-        let item = |total: &Expression| call(&work.item, vec![element.clone(), total.clone()], site);
+        let item =
+            |total: &Expression| call(&work.item, vec![element.clone(), total.clone()], site);
         let total = match consumer.function {
-            Function::Foldl => self.evaluated(item(&work.zero), site, |_, part| call(&work.merge, vec![state[0].clone(), part], site)),
+            Function::Foldl => self.evaluated(item(&work.zero), site, |_, part| {
+                call(&work.merge, vec![state[0].clone(), part], site)
+            }),
             _ => item(&state[0]),
         };
-        let credit = binary(Primitive::Add, &state[1], &Expression::integer(earned), site);
-        self.evaluated(total, site, |this, total| this.evaluated(credit, site, |this, credit| next(this, vec![total, credit])))
+        let credit = binary(
+            Primitive::Add,
+            &state[1],
+            &Expression::integer(earned),
+            site,
+        );
+        self.evaluated(total, site, |this, total| {
+            this.evaluated(credit, site, |this, credit| next(this, vec![total, credit]))
+        })
     }
 
     /// The call of the drivers. Its closures are made here, so that the plain loop makes none.
-    fn hand_over(&mut self, consumer: &Consumer, work: &Work, count: Expression, from: &Expression, total: &Expression) -> Expression {
+    fn hand_over(
+        &mut self,
+        consumer: &Consumer,
+        work: &Work,
+        count: Expression,
+        from: &Expression,
+        total: &Expression,
+    ) -> Expression {
         let site = consumer.call_site;
         let [item, merge] = [&work.item, &work.merge].map(|function| {
             let parameters = ["a", "b"].map(|name| self.program.fresh_local(name));
-            Expression::Lambda(parameters.to_vec(), Box::new(call(function, parameters.map(Expression::Local).to_vec(), site)))
+            Expression::Lambda(
+                parameters.to_vec(),
+                Box::new(call(
+                    function,
+                    parameters.map(Expression::Local).to_vec(),
+                    site,
+                )),
+            )
         });
         let mut arguments = vec![item, work.zero.clone(), merge];
         let name = match consumer.function {
@@ -236,7 +383,11 @@ impl<'a> Fuser<'a> {
             _ => "groupedBlock",
         };
         let block = self.call_library(name, arguments, site);
-        self.call_library("inBlocks", vec![block, count, from.clone(), total.clone()], site)
+        self.call_library(
+            "inBlocks",
+            vec![block, count, from.clone(), total.clone()],
+            site,
+        )
     }
 }
 
@@ -251,12 +402,20 @@ fn stage_parts(stage: Function, arguments: &mut [Expression]) -> [&mut Expressio
     let [first, second] = arguments else {
         unreachable!("a stage has two arguments");
     };
-    if stage == Function::ForEach { [second, first] } else { [first, second] }
+    if stage == Function::ForEach {
+        [second, first]
+    } else {
+        [first, second]
+    }
 }
 
 fn gives_at_most_one(list: &Expression) -> bool {
     match list {
-        Expression::Construct(name, fields) => name.0 == NIL || (name.0 == CONS && matches!(fields[1], Expression::Construct(tail, _) if tail.0 == NIL)),
+        Expression::Construct(name, fields) => {
+            name.0 == NIL
+                || (name.0 == CONS
+                    && matches!(fields[1], Expression::Construct(tail, _) if tail.0 == NIL))
+        }
         Expression::Let(_, body) => gives_at_most_one(body),
         Expression::Case(case) => case.branches().all(gives_at_most_one),
         _ => false,

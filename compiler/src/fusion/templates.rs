@@ -34,8 +34,18 @@ pub struct Template {
 
 impl Template {
     /// Nothing for what is large, recursive, or not a function.
-    pub fn new(name: Name, value: &mut Expression, functions: &Functions, program: &mut Program) -> Option<Template> {
-        let mut survey = Survey { name, functions, size: 0, walked: Vec::new() };
+    pub fn new(
+        name: Name,
+        value: &mut Expression,
+        functions: &Functions,
+        program: &mut Program,
+    ) -> Option<Template> {
+        let mut survey = Survey {
+            name,
+            functions,
+            size: 0,
+            walked: Vec::new(),
+        };
         let missing = missing_arguments(value, functions);
         if missing == 0 && !matches!(value, Expression::Lambda(..)) {
             return None;
@@ -50,13 +60,22 @@ impl Template {
                 let (Expression::Global(_, site) | Expression::Apply(_, _, site)) = partial else {
                     return None;
                 };
-                let parameters: Vec<LocalId> = (0..missing).map(|_| program.fresh_local("x")).collect();
-                let mut call = partial.applied_to(parameters.iter().copied().map(Expression::Local).collect(), site);
+                let parameters: Vec<LocalId> =
+                    (0..missing).map(|_| program.fresh_local("x")).collect();
+                let mut call = partial.applied_to(
+                    parameters.iter().copied().map(Expression::Local).collect(),
+                    site,
+                );
                 survey.visit(&mut call);
                 (parameters, call)
             }
         };
-        Some(Template { parameters, body, size: survey.size, walked: survey.walked })
+        Some(Template {
+            parameters,
+            body,
+            size: survey.size,
+            walked: survey.walked,
+        })
     }
 
     /// The function with new locals, for a call at this site.
@@ -70,9 +89,14 @@ impl Template {
 /// For a list function that lacks arguments, and whose others hold no work to share: how many.
 fn missing_arguments(value: &Expression, functions: &Functions) -> usize {
     let (head, arguments) = value.as_call();
-    let is_free = |argument: &Expression| argument.is_atom() || matches!(argument, Expression::Lambda(..));
-    let function = functions.named_by(head).filter(|_| arguments.iter().all(is_free));
-    function.map_or(0, |function| function.arity().saturating_sub(arguments.len()))
+    let is_free =
+        |argument: &Expression| argument.is_atom() || matches!(argument, Expression::Lambda(..));
+    let function = functions
+        .named_by(head)
+        .filter(|_| arguments.iter().all(is_free));
+    function.map_or(0, |function| {
+        function.arity().saturating_sub(arguments.len())
+    })
 }
 
 struct Survey<'a> {
@@ -102,7 +126,12 @@ impl Survey<'_> {
     }
 }
 
-fn rename(expression: &mut Expression, names: &mut FxHashMap<LocalId, LocalId>, at: SiteId, program: &mut Program) {
+fn rename(
+    expression: &mut Expression,
+    names: &mut FxHashMap<LocalId, LocalId>,
+    at: SiteId,
+    program: &mut Program,
+) {
     expression.for_each_part(&mut |part| match part {
         Part::Expression(inner) => rename(inner, names, at, program),
         Part::Binder(local) => {

@@ -58,6 +58,9 @@ pub struct Context {
     /// The site, not tagged, of the program's latest call of a library relation. Goal code has no
     /// frames of its callers, so an error in the library's goal code is shown here.
     pub goal_site: Word,
+    /// A small integer, tagged: for how many nanoseconds in all a worker has been idle while this
+    /// one had no fork to give it. Each such heartbeat adds its interval.
+    pub starved: Word,
 
     /// The address of each runtime call.
     pub calls: [Word; RuntimeCall::COUNT],

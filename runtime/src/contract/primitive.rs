@@ -100,6 +100,9 @@ primitives! {
 
     /// Gives `()` and does not evaluate its argument, which another worker may.
     Spark = "spark" / 1,
+    /// `Context::starved`, whatever its argument. It is the one primitive that is not pure: fused
+    /// folds use it to choose between two ways to the same result. An engine may always give 0.
+    Starved = "starved" / 1,
     /// The program's own `error`: the message is a string, or any other value as `show` has it.
     Error = "error" / 1,
     /// `#complain cause help value`: the library's errors. `{}` in the cause stands for the

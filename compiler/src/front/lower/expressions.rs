@@ -183,7 +183,11 @@ impl Lowerer<'_> {
                     let body =
                         self.match_one(result, pattern, failure, |this| this.statements(rest));
                     let function = Expression::Lambda(vec![result], Box::new(body));
-                    last = Some(Expression::action(NameId(reserved::BIND), site, vec![action, function]));
+                    last = Some(Expression::action(
+                        NameId(reserved::BIND),
+                        site,
+                        vec![action, function],
+                    ));
                 }
             }
             break;
@@ -199,4 +203,3 @@ impl Lowerer<'_> {
         spine.finish()
     }
 }
-

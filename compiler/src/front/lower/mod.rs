@@ -71,8 +71,13 @@ pub fn add_library_definition(scopes: &Scopes<'_>, program: &mut Program, name: 
         lowerer.constructors.id(&name.as_str().into());
     }
     for (global, index) in lowerer.program.globals.iter().zip(0..) {
-        let name = global.name.strip_prefix("Prelude.").filter(|_| global.library);
-        let item = name.and_then(|name| scopes.modules[0].own.get(name)).copied();
+        let name = global
+            .name
+            .strip_prefix("Prelude.")
+            .filter(|_| global.library);
+        let item = name
+            .and_then(|name| scopes.modules[0].own.get(name))
+            .copied();
         if let Some(item) = item {
             lowerer.global_ids[item.0] = Some(GlobalId(index));
         }
@@ -81,7 +86,9 @@ pub fn add_library_definition(scopes: &Scopes<'_>, program: &mut Program, name: 
     lowerer.next_global = lowerer.global_items.len();
     let global = lowerer.request(scopes.modules[0].own[name]);
     lowerer.lower_requested();
-    *program = lowerer.finish(Vec::new(), &mut Diagnostics::default()).program;
+    *program = lowerer
+        .finish(Vec::new(), &mut Diagnostics::default())
+        .program;
     global
 }
 

@@ -166,8 +166,12 @@ impl Lowerer<'_> {
         let primitive = match operator {
             Operator::Apply => return left.applied_to(vec![right], site),
             Operator::Compose => return self.compose(vec![left, right], span),
-            Operator::Bind => return Expression::action(NameId(reserved::BIND), site, vec![left, right]),
-            Operator::Then => return Expression::action(NameId(reserved::THEN), site, vec![left, right]),
+            Operator::Bind => {
+                return Expression::action(NameId(reserved::BIND), site, vec![left, right]);
+            }
+            Operator::Then => {
+                return Expression::action(NameId(reserved::THEN), site, vec![left, right]);
+            }
             Operator::Or => {
                 return Goal::Any(vec![self.as_goal(left, span), self.as_goal(right, span)])
                     .into_sentence();
