@@ -8,3 +8,4 @@ pub mod front;
 pub mod fusion;
 pub mod native;
 pub mod raw;
+pub mod why;

@@ -6,6 +6,7 @@ mod check;
 mod completions;
 mod dump;
 mod eval;
+mod proofs;
 mod query;
 mod repl;
 mod run;

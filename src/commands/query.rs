@@ -9,6 +9,7 @@ use super_runtime::process;
 
 use super::Status;
 use super::answers::Format;
+use super::proofs;
 use super::runner::{Prepared, RunOptions, Runner};
 
 /// So many answers are passed on as they are found, even to a pipe; later ones go in blocks.
@@ -22,6 +23,7 @@ const PROMPT_ANSWERS: usize = 1000;
 Examples:
   super query family.super 'ancestor x y, y /= Bob'
   super query --limit 10 --format csv routes.super 'reach \"Oslo\" city'
+  super query --why routes.super 'reach \"Oslo\" \"Lima\"'
   super query family.pl 'ancestor(X, ann)'")]
 pub struct Query {
     /// The definitions
@@ -35,13 +37,19 @@ pub struct Query {
     /// How answers are written
     #[arg(long, value_enum, default_value_t)]
     format: Format,
+    /// Print under each answer its first proof, down to clauses and rows of data
+    #[arg(long)]
+    why: bool,
     #[command(flatten)]
     options: RunOptions,
 }
 
 impl Query {
     pub fn run(self) -> Status {
-        let runner = self.options.runner()?;
+        let mut runner = self.options.runner()?;
+        if self.why {
+            proofs::allow(&mut runner, self.format)?;
+        }
         let definitions = Definitions::read(&self.file)?;
         let prepared = runner.prepare(&definitions, Entry::Query(&typed("query", &self.goals)))?;
         let page = Page {
@@ -76,7 +84,9 @@ impl Page {
         let mut each = |answer, console: &mut Console<'_>| {
             found += 1;
             if found > self.skip {
-                console.write(&self.format.line(unknowns, &answer_values(answer)))?;
+                let (answer, proof) = proofs::separate(answer, runner.explains);
+                let line = self.format.line(unknowns, &answer_values(answer));
+                proofs::write(&line, proof.as_deref(), self.format, console)?;
             }
             if found <= PROMPT_ANSWERS {
                 console.flush()?;

@@ -53,6 +53,7 @@ impl RunOptions {
         Ok(Runner {
             options,
             engine: self.engine,
+            explains: false,
             named_inputs: self.inputs.into_iter().map(|(name, _)| name).collect(),
         })
     }
@@ -61,6 +62,8 @@ impl RunOptions {
 pub struct Runner {
     pub options: Options,
     pub engine: Engine,
+    /// Whether a query gives the proof of each answer.
+    pub explains: bool,
     named_inputs: Vec<String>,
 }
 
@@ -87,10 +90,13 @@ impl Runner {
         entry: Entry<'_>,
     ) -> Result<Prepared, Rejection> {
         let started = Instant::now();
-        let compiled = definitions.lower(entry)?;
+        let mut compiled = definitions.lower(entry)?;
         warn(&compiled.warnings);
         for name in &self.named_inputs {
             require_input(name, definitions, &compiled)?;
+        }
+        if self.explains {
+            super_compiler::why::explain(&mut compiled.program);
         }
         Ok(self.generate(compiled, started))
     }

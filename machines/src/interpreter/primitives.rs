@@ -94,6 +94,7 @@ impl Machine<'_> {
                 Some(search::answers(self, primitive, first))
             }
             Spark => Some(Node::UNIT),
+            Explain => None,
             Starved => Some(Node::Integer(0)),
             Error => match self.graph.string(a) {
                 Some(message) => return Err(messages::program_error(message).into()),

@@ -8,5 +8,6 @@ pub mod context;
 pub mod image;
 pub mod layout;
 pub mod primitive;
+pub mod proof;
 pub mod reserved;
 pub mod site;

@@ -108,4 +108,6 @@ primitives! {
     /// `#complain cause help value`: the library's errors. `{}` in the cause stands for the
     /// value, shown as far as it is evaluated. The help may be empty.
     Complain = "complain" / 3,
+    /// The steps of `query --why`, which `proof` describes. Only native code has it.
+    Explain = "explain" / 3,
 }

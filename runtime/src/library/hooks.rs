@@ -35,4 +35,5 @@ impl RunState {
 pub struct WorkerState {
     pub(super) console: Option<NonNull<Console<'static>>>,
     pub(super) tables: tabling::Unfinished,
+    pub(super) proofs: super::proofs::Proofs,
 }

@@ -11,6 +11,7 @@ mod hash;
 pub mod hooks;
 mod limbs;
 mod primitives;
+mod proofs;
 mod strings;
 mod tabling;
 mod walks;

@@ -49,6 +49,7 @@ pub fn primitive(worker: &mut Worker, primitive: Primitive, operands: [Value; 3]
             View::Array(elements) => Some(Value::count(elements.len())),
             _ => None,
         },
+        Explain => return super::proofs::explain(worker, operands),
         Error => raise_error(worker, first),
         Complain => {
             let [cause, help] =

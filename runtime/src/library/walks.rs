@@ -10,6 +10,8 @@ use crate::plain::messages;
 use crate::plain::show::{Glimpse, Limit, Printer};
 use crate::plain::walk::{Shape, Walk, fields_to_push};
 
+const MEMBERS_IN_A_CALL: usize = 50;
+
 /// May collect. Hands over a value's text piece by piece, and says whether any was left out.
 pub fn show(
     worker: &mut Worker,
@@ -25,11 +27,19 @@ pub fn show(
 
 /// A value as far as it is evaluated, for a message.
 pub fn glimpse(worker: &Worker, value: Value) -> Glimpse {
-    Glimpse::of(&mut Looking {
-        worker,
-        stack: vec![value],
-        text: Text::Boxed(""),
-    })
+    Glimpse::of(&mut Looking::at(worker, vec![value]))
+}
+
+/// A call of a relation, as far as its arguments are evaluated.
+pub fn describe_call(worker: &Worker, name: &str, arguments: &[Value]) -> String {
+    let mut walk = Looking::at(worker, arguments.iter().rev().copied().collect());
+    walk.first = Some(Shape::Construction(name.into(), arguments.len()));
+    let mut text = String::new();
+    let Ok(_) = Printer::new(Limit::Elided(MEMBERS_IN_A_CALL)).print(&mut walk, |piece| {
+        text.push_str(piece);
+        Ok(())
+    });
+    text
 }
 
 /// A cell's value if it has one for good, and anything else as it is.
@@ -144,14 +154,30 @@ impl Walk for Evaluating<'_> {
 
 struct Looking<'a> {
     worker: &'a Worker,
+    /// A form to put around the values on the stack.
+    first: Option<Shape<'a>>,
     stack: Vec<Value>,
     text: Text<'static>,
+}
+
+impl<'a> Looking<'a> {
+    fn at(worker: &'a Worker, stack: Vec<Value>) -> Self {
+        Looking {
+            worker,
+            first: None,
+            stack,
+            text: Text::Boxed(""),
+        }
+    }
 }
 
 impl Walk for Looking<'_> {
     type Error = Infallible;
 
     fn next(&mut self) -> Result<Shape<'_>, Infallible> {
+        if let Some(first) = self.first.take() {
+            return Ok(first);
+        }
         let Some(value) = self.stack.pop().filter(|&value| value != Value::NONE) else {
             return Ok(Shape::Unevaluated);
         };

@@ -36,6 +36,28 @@ pub fn solve_facts(worker: &mut Worker, table: usize, continuation: Value) -> Ne
     Call::pop(worker, base).try_candidates(worker, facts, candidates)
 }
 
+/// `file:line` of the first row of an input that holds these values.
+pub fn place_of_row(worker: &Worker, input: &str, values: &[Value]) -> Option<String> {
+    let mut tables = worker.image().fact_tables.iter();
+    let table =
+        tables.position(|table| table.name == input && matches!(table.rows, FactRows::Input(_)))?;
+    let (facts, mut key) = (Facts::loaded(worker, table)?, Key::default());
+    values
+        .iter()
+        .enumerate()
+        .for_each(|(column, &value)| key.add(column, hash_value(value)));
+    let candidates = facts.candidates(key);
+    let mut rows = (candidates.positions.0..candidates.positions.1)
+        .map(|position| candidates.row_at(position));
+    facts.place(rows.find(|&row| {
+        facts
+            .row(row)
+            .iter()
+            .zip(values)
+            .all(|(&cell, &value)| matches_literal(value, cell))
+    })?)
+}
+
 /// The rows that may match the resolved arguments on the roots from `first`. May collect.
 fn look_up<'a>(worker: &mut Worker, facts: &'a Facts, first: usize) -> Candidates<'a> {
     let mut key = Key::default();

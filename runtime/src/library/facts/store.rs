@@ -124,6 +124,14 @@ impl Facts {
         &cells[row * self.arity..][..self.arity]
     }
 
+    /// `file:line`, for a row of an input.
+    pub fn place(&self, row: usize) -> Option<String> {
+        match &self.cells {
+            Cells::Input(table) => Some(format!("{}:{}", table.file, table.line(row))),
+            Cells::Constant(_) => None,
+        }
+    }
+
     #[inline]
     pub fn candidates(&self, key: Key) -> Candidates<'_> {
         if key.columns == 0 || self.rows <= MOST_ROWS_TO_SCAN {

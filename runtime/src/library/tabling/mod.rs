@@ -104,6 +104,18 @@ fn solve(worker: &mut Worker, captured: &[Value], continuation: Value) -> Next {
     }
 }
 
+/// May collect. One word for an array's values in full, unless they must wait.
+pub fn keep_tuple(worker: &mut Worker, values: Value) -> Option<Value> {
+    if !keep_row(worker, values) {
+        worker.forget_wait();
+        return None;
+    }
+    let mut store = store(worker);
+    let tuple = store.terms.tuple(&worker.library.tables.row.terms);
+    release(worker, store);
+    Some(tuple)
+}
+
 /// The latest call or answer, as kept terms.
 #[derive(Default)]
 struct Row {
