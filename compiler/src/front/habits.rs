@@ -62,7 +62,7 @@ pub fn foreign_symbol(text: &str) -> Option<(usize, &'static str, &'static str)>
         )),
         '%' => Some((
             line(),
-            NO_OPERATOR,
+            "`%` has no meaning here",
             "write `mod` in backquotes for a remainder; a comment starts with `--`",
         )),
         '#' => Some((line(), "`#` has no meaning here", COMMENT)),

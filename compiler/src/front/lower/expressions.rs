@@ -168,7 +168,7 @@ impl Lowerer<'_> {
             let rest = &statements[index + 1..];
             match statement {
                 Statement::Perform(action) => {
-                    actions.push((self.expression(action), action.span));
+                    actions.push(self.action_before(action, rest));
                     continue;
                 }
                 Statement::Let(bindings) => {
@@ -176,8 +176,7 @@ impl Lowerer<'_> {
                     last = Some(Expression::let_in(bindings, self.statements(rest)));
                 }
                 Statement::Bind(pattern, action) => {
-                    let site = self.site(action.span);
-                    let action = self.expression(action);
+                    let (action, site) = self.action_before(action, rest);
                     let result = self.local_for(pattern);
                     let failure = self.no_match(vec![result], pattern.span, Role::Pattern);
                     let body =
@@ -194,12 +193,32 @@ impl Lowerer<'_> {
         }
         let last = last.or_else(|| actions.pop().map(|(action, _)| action));
         let mut spine = Spine::new(last.unwrap_or_else(Expression::unit));
-        for (action, span) in actions.into_iter().rev() {
-            let site = self.site(span);
+        for (action, site) in actions.into_iter().rev() {
             spine.grow(self, |_, rest| {
                 Expression::action(NameId(reserved::THEN), site, vec![action, rest])
             });
         }
         spine.finish()
+    }
+
+    /// An item of `do`, and the site to blame if it or what follows it proves to be no action.
+    /// Only the block's last item can be at fault in what follows, since the others are joined.
+    fn action_before(
+        &mut self,
+        action: &syntax::Expression,
+        rest: &[Statement],
+    ) -> (Expression, SiteId) {
+        let lowered = self.expression(action);
+        let mut later = rest.iter().filter(|it| !matches!(it, Statement::Let(_)));
+        let blamed = match (later.next(), later.next(), &lowered) {
+            (Some(Statement::Perform(last)), None, Expression::Construct(name, _))
+                if reserved::is_action(name.0) =>
+            {
+                last.span
+            }
+            (Some(Statement::Perform(last)), None, _) => action.span.to(last.span),
+            _ => action.span,
+        };
+        (lowered, self.site(blamed))
     }
 }

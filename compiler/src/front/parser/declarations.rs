@@ -27,6 +27,11 @@ impl Parser<'_> {
                 Err(Failed) => {
                     declarations.extend(self.defined_name(item).map(Declaration::Broken));
                     self.skip_item();
+                    // A line that cannot start a declaration is the rest of this one.
+                    while self.token().kind != TokenKind::End && !self.starts_declaration() {
+                        self.context.item = self.position;
+                        self.skip_item();
+                    }
                 }
             }
         }

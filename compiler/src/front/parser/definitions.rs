@@ -4,6 +4,7 @@
 
 use super::{DOT, EQUALS, Parse, Parser};
 use crate::front::diagnostics::Diagnostic;
+use crate::front::operator::Level;
 use crate::front::syntax::{
     Binding, Body, Equation, Expression, ExpressionKind, Function, Goal, Infix, Name, Span,
     Statement,
@@ -92,7 +93,16 @@ impl Parser<'_> {
         Ok(match self.goal()? {
             Goal::Let(bindings) => Statement::Let(bindings),
             Goal::Generator(pattern, action) => Statement::Bind(pattern, action),
-            Goal::Holds(action) => Statement::Perform(action),
+            Goal::Holds(action) => match &action.kind {
+                ExpressionKind::Chain(chain)
+                    if chain.level == Level::Equation && !action.is_parenthesised() =>
+                {
+                    let error = Diagnostic::error(action.span, "an equation is not an action")
+                        .help("write `let x = …` to name a value, or `x <- …` for the result of an action");
+                    return Err(self.fail(error));
+                }
+                _ => Statement::Perform(action),
+            },
             Goal::Some(_) => unreachable!("only a goal list reads `some` as a goal"),
         })
     }

@@ -29,6 +29,13 @@ impl Parser<'_> {
                 (TokenKind::Dots, Bracket::Curly) => {
                     error.help("write `toSet [a .. b]` for a range as a set")
                 }
+                (TokenKind::End, _) => {
+                    let cause = format!("this `{}` is not closed", open.span.of(self.text));
+                    Diagnostic::error(open.span, cause).help(format!(
+                        "add `{}`, or indent the next line further if it is meant to go on",
+                        bracket.closer()
+                    ))
+                }
                 _ => error.also(open.span, "to close this"),
             }
         });
@@ -42,11 +49,11 @@ impl Parser<'_> {
         start: Span,
     ) -> Failed {
         let error = self.known_mistake().unwrap_or_else(|| {
-            let error = self.expected(wanted).also(start, "to go with this");
             if kind == TokenKind::Else && self.token().kind != kind {
-                error.help("`if` needs both branches; for an action, write `when condition action`")
+                Diagnostic::error(start, "this `if` has no `else`")
+                    .help("`if` needs both branches; for an action, write `when condition action`")
             } else {
-                error
+                self.expected(wanted).also(start, "to go with this")
             }
         });
         self.report(error)
@@ -88,7 +95,7 @@ impl Parser<'_> {
         }
     }
 
-    fn starts_declaration(&self) -> bool {
+    pub(super) fn starts_declaration(&self) -> bool {
         use TokenKind::*;
         matches!(
             self.token().kind,
