@@ -24,7 +24,7 @@ pub struct Options {
     pub arguments: Vec<String>,
     /// Whether the caller will print the statistics.
     pub stats: bool,
-    /// Whether a long load may draw a progress bar, if standard error is a terminal.
+    /// Whether loading an input may use standard error, for warnings and for a progress bar.
     pub progress: bool,
     pub interrupt: Interrupt,
 }

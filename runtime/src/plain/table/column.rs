@@ -22,87 +22,85 @@ pub enum Field<'a> {
     Null,
 }
 
-/// Each takes in all before it.
-#[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Content {
-    Integers,
-    Floats,
-    Strings,
+/// What a cell's text is by itself. A column is the last of these that any of its cells is.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Reading {
+    Integer,
+    Float,
+    /// Such as `007` or `+4930123`, which would lose something as a number.
+    Code,
+    /// A JSON string that would be a number without its quotes.
+    QuotedNumber,
+    Text,
 }
 
 pub struct Column<'a> {
-    declared: &'a InputColumn,
-    content: Content,
+    pub declared: &'a InputColumn,
+    pub reading: Reading,
     decimal_comma: bool,
-    has_comma: bool,
-    /// The first number such as `1.234`, whose point could also mark thousands, and its row.
-    doubtful: Option<(usize, String)>,
 }
 
 impl<'a> Column<'a> {
     pub fn new(declared: &'a InputColumn, decimal_comma: bool) -> Column<'a> {
-        let content = match declared.kind {
-            ColumnKind::Text => Content::Strings,
-            _ => Content::Integers,
+        let reading = match declared.kind {
+            ColumnKind::Text => Reading::Text,
+            _ => Reading::Integer,
         };
         Column {
             declared,
-            content,
+            reading,
             decimal_comma,
-            has_comma: false,
-            doubtful: None,
         }
     }
 
-    pub fn observe(
+    /// Gives the text and its reading, if the column has to judge it.
+    pub fn observe<'f>(
         &mut self,
-        field: &Field<'_>,
+        field: &'f Field<'_>,
         offset: usize,
         document: &Document<'_>,
-    ) -> Result<(), RunError> {
+    ) -> Result<Option<(&'f str, Reading)>, RunError> {
         let told = self.declared.kind == ColumnKind::Number;
+        let label = || column_label(&self.declared.key);
         let text = match field {
-            Field::Nested(_) if self.declared.kind != ColumnKind::Text => {
-                let cause = format!(
-                    "column {} holds an array or an object",
-                    column_label(&self.declared.key)
+            _ if self.declared.kind == ColumnKind::Text => "",
+            Field::Nested(_) => {
+                let error = document.error(
+                    offset,
+                    &format!("column {} holds an array or an object", label()),
                 );
-                return Err(document
-                    .error(offset, &cause)
-                    .help("with `: text` after its name, a column gives the JSON as a string"));
+                return Err(
+                    error.help("with `: text` after its name, a column gives the JSON as a string")
+                );
             }
-            _ if self.content == Content::Strings => return Ok(()),
             Field::Bare(text) => text.trim(),
             Field::Quoted(text) if told => text.trim(),
-            Field::Quoted(_) => {
-                self.content = Content::Strings;
-                return Ok(());
+            Field::Quoted(text) => {
+                self.reading = Reading::Text;
+                let reading = match self.classify(text, false) {
+                    Reading::Integer | Reading::Float => Reading::QuotedNumber,
+                    other => other,
+                };
+                return Ok(Some((text, reading)));
             }
             Field::Truth(truth) if told => ["false", "true"][usize::from(*truth)],
-            _ => "",
+            Field::Truth(_) | Field::Null => "",
         };
         if text.is_empty() {
-            return Ok(());
+            return Ok(None);
         }
-        let content = self.classify(text, told);
-        if content == Content::Strings && told {
-            let (label, text) = (column_label(&self.declared.key), text::glimpse(text));
-            let error = document.error(
-                offset,
-                &format!("column {label} must hold numbers, but has {text}"),
+        let reading = self.classify(text, told);
+        if reading == Reading::Text && told {
+            let cause = format!(
+                "column {} must hold numbers, but has {}",
+                label(),
+                text::glimpse(text)
             );
-            return Err(error.help("write numbers without units or thousands separators, and leave a missing one empty"));
+            let help = "write numbers without units or thousands separators, and leave a missing one empty";
+            return Err(document.error(offset, &cause).help(help));
         }
-        if content == Content::Floats && self.decimal_comma {
-            self.has_comma |= text.contains(',');
-            if self.doubtful.is_none() && could_be_thousands(text) {
-                self.doubtful = Some((offset, text.into()));
-            }
-        }
-        if content > self.content {
-            self.content = content;
-        }
-        Ok(())
+        self.reading = self.reading.max(reading);
+        Ok(Some((text, reading)))
     }
 
     /// The field must have been observed.
@@ -116,69 +114,62 @@ impl<'a> Column<'a> {
             Field::Bare(text) | Field::Nested(text) => text,
             Field::Quoted(text) => &**text,
         };
-        let number = match self.content {
-            Content::Strings => return Cell::String(text.into()),
-            Content::Floats => parse_float(text.trim()).map(Cell::Float),
-            Content::Integers => match text.trim().parse::<i64>() {
-                Ok(small) => Some(Cell::Integer(small.into())),
-                Err(_) => text.trim().parse::<IBig>().ok().map(Cell::Integer),
-            },
+        let number = match self.reading {
+            Reading::Code | Reading::QuotedNumber | Reading::Text => {
+                return Cell::String(text.into());
+            }
+            Reading::Float => parse(text).map(Cell::Float),
+            Reading::Integer => text
+                .parse::<i64>()
+                .ok()
+                .map(IBig::from)
+                .or_else(|| parse(text))
+                .map(Cell::Integer),
         };
         number.unwrap_or(Cell::Missing)
     }
 
-    /// Unless the column is `told` to hold numbers, `007` and `+4930123` are codes.
-    fn classify(&self, text: &str, told: bool) -> Content {
-        let unsigned = text.strip_prefix(['-', '+']).unwrap_or(text).as_bytes();
+    /// A column that is `told` to hold numbers has no codes, and takes a decimal comma in any file
+    /// where that cannot mark thousands.
+    fn classify(&self, text: &str, told: bool) -> Reading {
+        let unsigned = text
+            .strip_prefix(['-', '+', MINUS])
+            .unwrap_or(text)
+            .as_bytes();
         let digits = unsigned
             .iter()
             .take_while(|byte| byte.is_ascii_digit())
             .count();
         let whole = digits > 0 && digits == unsigned.len();
         let code = (digits > 1 && unsigned[0] == b'0') || (whole && text.starts_with('+'));
+        let comma_allowed = || self.decimal_comma || (told && !could_mark_thousands(text, ','));
         let numeric =
-            |byte: &u8| b"0123456789.eE+-".contains(byte) || (self.decimal_comma && *byte == b',');
+            |byte: &u8| b"0123456789.eE+-".contains(byte) || (*byte == b',' && comma_allowed());
         if code && !told {
-            Content::Strings
+            Reading::Code
         } else if whole {
-            Content::Integers
-        } else if unsigned.iter().all(numeric) && parse_float(text).is_some_and(f64::is_finite) {
-            Content::Floats
+            Reading::Integer
+        } else if unsigned.iter().all(numeric) && parse(text).is_some_and(f64::is_finite) {
+            Reading::Float
         } else {
-            Content::Strings
+            Reading::Text
         }
     }
 }
 
-/// Where numbers have decimal commas, `1.234` may be a thousand times what it seems.
-pub fn check_points(columns: &[Column<'_>], document: &Document<'_>) -> Result<(), RunError> {
-    let numeric = || {
-        columns
-            .iter()
-            .filter(|column| column.content == Content::Floats)
-    };
-    match numeric().find_map(|column| column.doubtful.as_ref()) {
-        Some((offset, text)) if numeric().any(|column| column.has_comma) => {
-            let cause =
-                format!("{text} is ambiguous, because other numbers here have a decimal comma");
-            let (whole, fraction) = (text.replace('.', ""), text.replace('.', ","));
-            Err(document
-                .error(*offset, &cause)
-                .help(format!("write {whole} or {fraction}")))
-        }
-        _ => Ok(()),
-    }
-}
+/// The minus sign of typesetters.
+const MINUS: char = '\u{2212}';
 
-fn could_be_thousands(text: &str) -> bool {
-    let parts = text.trim_start_matches('-').split_once('.');
+/// Whether a number is like `1.234`, with this mark.
+pub fn could_mark_thousands(text: &str, mark: char) -> bool {
+    let parts = text.trim_start_matches(['-', MINUS]).split_once(mark);
     parts.is_some_and(|(before, after)| {
         (1..=3).contains(&before.len()) && before != "0" && after.len() == 3
     })
 }
 
-fn parse_float(text: &str) -> Option<f64> {
+fn parse<T: std::str::FromStr>(text: &str) -> Option<T> {
     text.parse()
-        .or_else(|_| text.replace(',', ".").parse())
+        .or_else(|_| text.trim().replace(',', ".").replace(MINUS, "-").parse())
         .ok()
 }

@@ -17,6 +17,8 @@ pub struct Layout {
     /// Where each declared column is in a row.
     indexes: Vec<usize>,
     has_header: bool,
+    /// Whether the header has a space after every delimiter.
+    padded: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -58,6 +60,26 @@ impl Layout {
 
     pub fn has_decimal_comma(&self) -> bool {
         self.dialect.delimiter == b';'
+    }
+
+    /// If the header shows that a space after a delimiter is part of it, the text without those.
+    pub fn without_padding(&self, text: &str) -> Option<String> {
+        if !self.padded {
+            return None;
+        }
+        let delimiter = char::from(self.dialect.delimiter);
+        let (mut quoted, mut previous) = (false, '\n');
+        let mut unpadded = text.to_owned();
+        unpadded.retain(|character| {
+            if character == ' ' && previous == delimiter && !quoted {
+                return false;
+            }
+            let may_open = self.dialect.quoting && [delimiter, '\n', '\r', '"'].contains(&previous);
+            quoted ^= character == '"' && (quoted || may_open);
+            previous = character;
+            true
+        });
+        (unpadded.len() < text.len()).then_some(unpadded)
     }
 
     pub fn scan(&self, document: &Document<'_>, visit: &mut Visit<'_>) -> Result<(), Stop> {
@@ -168,6 +190,7 @@ fn by_position(document: &Document<'_>, dialects: &[Dialect]) -> Result<Layout, 
         width,
         indexes,
         has_header: false,
+        padded: false,
     })
 }
 
@@ -218,6 +241,8 @@ impl Header {
             width: self.names.len(),
             indexes,
             has_header: true,
+            padded: self.names.len() > 1
+                && self.names[1..].iter().all(|name| name.starts_with(' ')),
         })
     }
 }

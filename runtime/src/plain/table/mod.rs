@@ -4,6 +4,7 @@
 
 mod column;
 mod delimited;
+mod doubts;
 mod json;
 mod progress;
 mod store;
@@ -17,10 +18,14 @@ use std::path::Path;
 pub use store::{Cell, Table};
 
 use self::column::{Column, Field};
+use self::delimited::Layout;
+use self::doubts::Doubts;
 use self::progress::Progress;
 use super::host::{Options, RunError, Stop, files};
+use super::report::{Report, Severity};
 use super::{encoding, messages};
 use crate::contract::image::{ColumnKey, InputDeclaration};
+use crate::process;
 
 /// An error is placed at the declaration, and names the data file and its line.
 pub fn load(declaration: &InputDeclaration, options: &Options) -> Result<Table, Stop> {
@@ -32,7 +37,18 @@ pub fn load(declaration: &InputDeclaration, options: &Options) -> Result<Table, 
         .unwrap_or(Format::Commas);
     let table = read_file(path, &name, declaration, options)
         .and_then(|bytes| parse(bytes, &name, format, declaration, options));
-    table.map_err(|stop| stop.at(declaration.site))
+    let table = table.map_err(|stop| stop.at(declaration.site))?;
+    for warning in table.warnings.iter().filter(|_| options.progress) {
+        let report = Report {
+            severity: Severity::Warning,
+            title: &warning.cause,
+            labels: Vec::new(),
+            notes: &[],
+            help: warning.help.as_deref(),
+        };
+        process::complain(&report.render(process::errors_have_colour()));
+    }
+    Ok(table)
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,6 +56,7 @@ enum Format {
     Commas,
     Tabs,
     Json,
+    JsonLines,
 }
 
 impl Format {
@@ -47,7 +64,8 @@ impl Format {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "csv" => Some(Format::Commas),
             "tsv" | "tab" => Some(Format::Tabs),
-            "json" | "jsonl" | "ndjson" => Some(Format::Json),
+            "json" => Some(Format::Json),
+            "jsonl" | "ndjson" => Some(Format::JsonLines),
             _ => None,
         }
     }
@@ -91,63 +109,99 @@ fn parse(
     declaration: &InputDeclaration,
     options: &Options,
 ) -> Result<Table, Stop> {
-    let text = encoding::decode_data(bytes)
+    let stray_byte = doubts::stray_byte(&bytes, name);
+    let mut text = encoding::decode_data(bytes)
         .map_err(|error| RunError::new(format!("{name}:{}: {error}", error.line)))?;
-    // Some programs mark the end of a file with Ctrl-Z, or repeat its byte-order mark.
-    let text = text.trim_end_matches('\x1a').trim_start_matches('\u{feff}');
-    let document = Document {
-        name,
-        text,
-        declaration,
+    let layout = loop {
+        let document = Document::new(name, &text, declaration);
+        document.check(format)?;
+        if matches!(format, Format::Json | Format::JsonLines) {
+            break None;
+        }
+        let layout = Layout::find(&document, format == Format::Tabs)?;
+        match layout.without_padding(document.text) {
+            Some(unpadded) => text = unpadded,
+            None => break Some(layout),
+        }
     };
-    if let Some(offset) = text.find('\0') {
-        let error = document.error(
-            offset,
-            "this is not a text file, or it is UTF-16 with no byte-order mark",
-        );
-        return Err(error.help("save it as CSV in UTF-8").into());
-    }
-    let layout = match format {
-        Format::Json => None,
-        _ => Some(delimited::Layout::find(&document, format == Format::Tabs)?),
-    };
-    let scan = |visit: &mut Visit<'_>| match &layout {
-        Some(layout) => layout.scan(&document, visit),
-        None => json::scan(&document, visit),
-    };
-    let decimal_comma = layout
-        .as_ref()
-        .is_some_and(delimited::Layout::has_decimal_comma);
-    let mut progress = Progress::new(name, 2 * text.len(), options);
+    let mut table = read_rows(
+        &Document::new(name, &text, declaration),
+        layout.as_ref(),
+        options,
+    )?;
+    table.warnings.extend(stray_byte);
+    Ok(table)
+}
 
-    let mut columns: Vec<Column> = declaration
-        .columns
+/// JSON has no layout.
+fn read_rows(
+    document: &Document<'_>,
+    layout: Option<&Layout>,
+    options: &Options,
+) -> Result<Table, Stop> {
+    let scan = |visit: &mut Visit<'_>| match layout {
+        Some(layout) => layout.scan(document, visit),
+        None => json::scan(document, visit),
+    };
+    let decimal_comma = layout.is_some_and(Layout::has_decimal_comma);
+    let (declared, length) = (&document.declaration.columns, document.text.len());
+    let mut progress = Progress::new(document.name, 2 * length, options);
+
+    let mut columns: Vec<Column> = declared
         .iter()
         .map(|column| Column::new(column, decimal_comma))
         .collect();
+    let mut doubts = Doubts::new(declared.len());
     let mut rows = 0;
     scan(&mut |offset, fields| {
         rows += 1;
-        for (column, field) in columns.iter_mut().zip(fields) {
-            column.observe(field, offset, &document)?;
+        for (index, (column, field)) in columns.iter_mut().zip(fields).enumerate() {
+            if let Some((text, reading)) = column.observe(field, offset, document)? {
+                doubts.observe(index, offset, text, reading);
+            }
         }
+        doubts.last_row = offset;
         progress.reach(offset)
     })?;
-    column::check_points(&columns, &document)?;
+    let warnings = doubts.warnings(document, &columns, decimal_comma)?;
 
-    let mut builder = store::Builder::new(&document, rows, options.max_memory)?;
+    let mut builder = store::Builder::new(document, rows, options.max_memory)?;
     scan(&mut |offset, fields| {
         let cells = columns
             .iter()
             .zip(fields)
             .map(|(column, field)| column.convert(field));
         builder.add_row(offset, cells)?;
-        progress.reach(text.len() + offset)
+        progress.reach(length + offset)
     })?;
-    Ok(builder.finish())
+    Ok(builder.finish(warnings))
 }
 
-impl Document<'_> {
+impl<'a> Document<'a> {
+    /// Some programs mark the end of a file with Ctrl-Z, or repeat its byte-order mark.
+    fn new(name: &'a str, text: &'a str, declaration: &'a InputDeclaration) -> Self {
+        let text = text.trim_end_matches('\x1a').trim_start_matches('\u{feff}');
+        Document {
+            name,
+            text,
+            declaration,
+        }
+    }
+
+    fn check(&self, format: Format) -> Result<(), RunError> {
+        if let Some(offset) = self.text.find('\0') {
+            let cause =
+                "there is a NUL here, so this is not text, or is UTF-16 with no byte-order mark";
+            return Err(self.error(offset, cause).help("save it as CSV in UTF-8"));
+        }
+        if format == Format::Json && self.text.trim_start().is_empty() {
+            return Err(self
+                .error(0, "the file is empty")
+                .help("a table with no rows is `[]`"));
+        }
+        Ok(())
+    }
+
     fn error(&self, offset: usize, cause: &str) -> RunError {
         let line = 1 + line_ends(self.text.as_bytes(), 0, offset);
         RunError::new(format!("{}:{line}: {cause}", self.name))
@@ -192,7 +246,7 @@ fn line_ends(text: &[u8], start: usize, end: usize) -> usize {
 /// The form in which column names are compared.
 fn fold_name(name: &str) -> String {
     let words =
-        name.split(|c: char| c.is_whitespace() || matches!(c, '_' | '\u{200b}' | '\u{feff}'));
+        name.split(|c: char| c.is_whitespace() || matches!(c, '_' | '"' | '\u{200b}' | '\u{feff}'));
     let words: Vec<&str> = words.filter(|word| !word.is_empty()).collect();
     words.join(" ").to_uppercase().to_lowercase()
 }

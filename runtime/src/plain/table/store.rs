@@ -33,6 +33,8 @@ pub struct Table {
     /// Row after row. A boxed word holds a byte offset into `objects` in place of an address.
     pub cells: Vec<Word>,
     pub objects: Vec<Word>,
+    /// What was read as the language says, but may not be what the file means.
+    pub warnings: Vec<RunError>,
     /// Rows with their lines; each row that is not here is on the line after the row before it.
     lines: Vec<(usize, usize)>,
 }
@@ -107,6 +109,7 @@ impl<'a> Builder<'a> {
             columns,
             cells,
             objects,
+            warnings: Vec::new(),
             lines,
         };
         let remembered = vec![0; (rows * columns).next_power_of_two().min(REMEMBERED)];
@@ -140,8 +143,11 @@ impl<'a> Builder<'a> {
         self.check_size(self.table.cells.capacity() + self.table.objects.len())
     }
 
-    pub fn finish(self) -> Table {
-        self.table
+    pub fn finish(self, warnings: Vec<RunError>) -> Table {
+        Table {
+            warnings,
+            ..self.table
+        }
     }
 
     fn check_size(&self, words: usize) -> Result<(), RunError> {

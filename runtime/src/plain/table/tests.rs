@@ -51,12 +51,14 @@ fn read(name: &str, bytes: impl AsRef<[u8]>, columns: &str) -> String {
             cells.collect::<Vec<_>>().join(" ")
         )
     });
-    rows.collect::<Vec<_>>().join("; ")
+    let warnings = table.warnings.iter().map(|warning| warning.cause.clone());
+    rows.chain(warnings).collect::<Vec<_>>().join("; ")
 }
 
 #[test]
 fn every_way_of_saving_reads_the_same() {
-    let saved: [&[u8]; 7] = [
+    let saved: [&[u8]; 8] = [
+        b"\"x\", \"item\", \"unit price\"\n\"a, b\", \"caf\xe9 au lait\", 2.5\n\"\"\", \", tea, 2\n",
         b"item,unit price\ncaf\xc3\xa9 au lait,2.5\ntea,2",
         b"\xef\xbb\xbfITEM, Unit_Price \r\n\"caf\xc3\xa9 au lait\",\"2.5\"\r\ntea, 2\r\n,\r\n\x1a",
         b"item,unit price\rcaf\xe9 au lait,2.5\rtea,2\r",
@@ -180,6 +182,52 @@ fn what_is_broken_or_ambiguous_names_its_line() {
     for (name, text, cause) in cases {
         assert_eq!(read(name, text, "a : number, b"), cause);
     }
+}
+
+#[test]
+fn what_may_be_misread_gets_a_warning() {
+    let cases: [(&[u8], &str); 6] = [
+        (
+            b"a,b\n1,x\nn/a,y\n",
+            "a.csv:3: column `a` gives strings, because \"n/a\" is not a number",
+        ),
+        (
+            b"a,b\n$5,x\n\"$1,200\",y\n",
+            "a.csv:2: column `a` gives strings, because \"$5\" is not a number",
+        ),
+        (
+            b"a;b\n4;x\n1.200;y\n",
+            "a.csv:3: 1.200 is read with a decimal point, though it may mark thousands",
+        ),
+        (
+            b"b,a\nx,1\nTotal,1\n",
+            "a.csv:3: this row looks like a total, and is read as a row like any other",
+        ),
+        (
+            b"a,b\n1,\xc3\xa9\n2,\xe9\n",
+            "a.csv:3: this line is not UTF-8, though others are, so the whole file is read as Windows-1252",
+        ),
+        (
+            b"a,b\n2024-01-02,1.2.3.4\n007,1.2.3\n",
+            "3: \"007\" \"1.2.3\"",
+        ),
+    ];
+    for (bytes, ending) in cases {
+        let result = read("a.csv", bytes, "a, b");
+        assert!(result.ends_with(ending), "{result}");
+    }
+    assert_eq!(
+        read("a.jsonl", "{\"a\": \"1\"}", "a"),
+        "1: \"1\"; a.jsonl:1: column `a` gives strings, because \"1\" is in quotes"
+    );
+    assert_eq!(
+        read("a.csv", "a\n1\nn/a\n", "a : text"),
+        "2: \"1\"; 3: \"n/a\""
+    );
+    assert_eq!(
+        read("a.tsv", "a\tb\n2,5\t\u{2212}3\n", "a : number, b"),
+        "2: 2.5 -3"
+    );
 }
 
 proptest! {
