@@ -4,6 +4,7 @@ mod acceptance;
 mod build;
 mod commands;
 mod conformance;
+mod data;
 mod documents;
 mod errors;
 mod faults;
