@@ -45,6 +45,7 @@ impl Data {
                     let sites = std::mem::take(sites);
                     FactRows::Constant { start, sites }
                 }
+                Rows::Join(tables) => FactRows::Join(tables.clone()),
                 Rows::Input(input) => FactRows::Input(input.clone()),
             };
             let (name, arity) = (table.name.clone(), table.arity as u32);

@@ -67,14 +67,14 @@ impl<'a> Translator<'a> {
                 Goal::Each(local, ..) => Some(variable_of(*local)),
                 _ => None,
             };
+            let run = self.take_join(goal, &mut pending);
             let rest = (element.is_some() || !pending.is_empty()).then(|| self.variable());
             let mut own = Vec::new();
-            let transfer = self.goal(
-                goal,
-                rest.map_or(next, Atom::from),
-                rest.is_none(),
-                &mut own,
-            );
+            let after = rest.map_or(next, Atom::from);
+            let transfer = match run {
+                Some(run) => Some(self.join(&run, after, &mut own)),
+                None => self.goal(goal, after, rest.is_none(), &mut own),
+            };
             self.unborn.give_birth(&mut out);
             let Some(end) = transfer else {
                 out.append(&mut own);
@@ -92,7 +92,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Gives the goal's jump to `next`, or nothing if it runs straight on to the following goal.
-    fn goal(
+    pub fn goal(
         &mut self,
         goal: &'a Goal,
         next: Atom,

@@ -8,6 +8,7 @@ mod generator;
 mod goal;
 mod head;
 mod index;
+mod join;
 mod relation;
 
 use std::sync::Arc;
@@ -49,6 +50,7 @@ pub fn translate(mut program: Program) -> Unit {
         unborn: goal::Unborn::default(),
         entry_barrier: Atom::integer(0),
         searches_fairly: false,
+        joins: join::Joins::default(),
     };
     translator.main();
     while let Some((global, meaning)) = translator.untranslated.pop() {
@@ -75,6 +77,7 @@ struct Translator<'a> {
     /// The newest choice when the current relation was entered.
     entry_barrier: Atom,
     searches_fairly: bool,
+    joins: join::Joins,
 }
 
 #[derive(Clone, Copy)]

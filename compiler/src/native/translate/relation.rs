@@ -11,12 +11,12 @@ use super::head::is_ground;
 use super::index::Row;
 use crate::core::{Clause, GlobalId, Goal, InputDeclaration, Relation, SiteId};
 use crate::native::tree::{
-    Arm, Atom, Block, CodeKind, End, Facts, FunctionId, Label, Object, Operation, Rows, Shape,
-    Statement, Step, Variable, atoms,
+    Arm, Atom, Block, CodeKind, End, FunctionId, Label, Object, Operation, Shape, Statement, Step,
+    Variable, atoms,
 };
 
 /// A run of this many ground facts is data with hash indexes, not code.
-const FEWEST_FACTS_IN_A_TABLE: usize = 16;
+pub const FEWEST_FACTS_IN_A_TABLE: usize = 16;
 /// With more clauses than this, each is a function of its own, to keep compilation linear.
 const MOST_CLAUSES_IN_ONE_FUNCTION: usize = 24;
 
@@ -47,7 +47,8 @@ impl<'a> Translator<'a> {
 
     pub fn input(&mut self, code: FunctionId, input: &InputDeclaration) -> (Vec<Variable>, Block) {
         let frame = self.frame(input.columns.len());
-        let body = self.solve_facts(Rows::Input(input.clone()), &frame);
+        let table = self.table_of(self.current);
+        let body = self.solve_facts(table, &frame);
         self.entry(code, frame, body)
     }
 
@@ -214,23 +215,13 @@ impl<'a> Translator<'a> {
                 self.branch(&clause.body, frame.next).after(head)
             }
             Part::Facts(facts) => {
-                let terms = facts.iter().flat_map(|fact| &fact.head);
-                let values = terms
-                    .map(|term| self.build(term, &mut Vec::new()))
-                    .collect();
-                let sites = facts.iter().map(|fact| fact.site).collect();
-                self.solve_facts(Rows::Constant(values, sites), frame)
+                let table = self.table_of_facts(facts);
+                self.solve_facts(table, frame)
             }
         }
     }
 
-    fn solve_facts(&mut self, rows: Rows, frame: &Frame) -> Block {
-        let table = self.unit.fact_tables.len() as u32;
-        self.unit.fact_tables.push(Facts {
-            name: self.program.global(self.current).name.clone(),
-            arity: frame.arguments.len(),
-            rows,
-        });
+    fn solve_facts(&mut self, table: u32, frame: &Frame) -> Block {
         let arguments = [&frame.arguments[..], &[frame.next]].concat();
         End::Tail(Step::new(
             Operation::SolveFacts(table),
@@ -248,12 +239,13 @@ fn call(code: FunctionId, arguments: &[Atom], further: &[Atom]) -> End {
     ))
 }
 
+pub fn is_fact(clause: &Clause) -> bool {
+    matches!(&clause.body, Goal::All(goals) if goals.is_empty())
+        && !clause.head.is_empty()
+        && clause.head.iter().all(is_ground)
+}
+
 fn parts(clauses: &[Clause]) -> Vec<Part<'_>> {
-    let is_fact = |clause: &Clause| {
-        matches!(&clause.body, Goal::All(goals) if goals.is_empty())
-            && !clause.head.is_empty()
-            && clause.head.iter().all(is_ground)
-    };
     let mut parts = Vec::new();
     for run in clauses.chunk_by(|one, other| is_fact(one) && is_fact(other)) {
         if run.len() >= FEWEST_FACTS_IN_A_TABLE {

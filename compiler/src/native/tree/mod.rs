@@ -61,6 +61,8 @@ pub struct Facts {
 pub enum Rows {
     Constant(Vec<Atom>, Vec<SiteId>),
     Input(InputDeclaration),
+    /// A run of goals over these other tables. It takes all their arguments, unresolved.
+    Join(Vec<u32>),
 }
 
 #[derive(Clone, Debug)]
