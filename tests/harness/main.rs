@@ -13,6 +13,7 @@ mod fuzz;
 mod library;
 mod prompt;
 mod scratch;
+mod stdlib;
 
 use std::env;
 use std::ffi::OsStr;

@@ -7,6 +7,9 @@ use super_runtime::plain::report::{Label, Report, Severity};
 use super::Source;
 use super::syntax::Span;
 
+/// Of errors, and of warnings. Each costs a pass over its file, to find its line.
+const MOST_SHOWN: usize = 1000;
+
 /// A message about one source text.
 #[derive(Clone, Debug)]
 pub struct Diagnostic {
@@ -136,12 +139,26 @@ impl Diagnostics {
 
     /// Ends in a newline unless it is empty.
     pub fn render(&self, colour: bool) -> String {
-        let rendered = self.files.iter().flat_map(|(source, diagnostics)| {
-            diagnostics
-                .iter()
-                .map(move |diagnostic| diagnostic.render(source, colour))
-        });
-        rendered.collect::<Vec<_>>().join("\n")
+        let all = (self.files.iter())
+            .flat_map(|(source, diagnostics)| diagnostics.iter().map(move |it| (source, it)));
+        let (mut errors, mut warnings, mut hidden) = (0, 0, 0);
+        let mut rendered = Vec::new();
+        for (source, diagnostic) in all {
+            let count = match diagnostic.severity {
+                Severity::Error => &mut errors,
+                Severity::Warning => &mut warnings,
+            };
+            *count += 1;
+            if *count <= MOST_SHOWN {
+                rendered.push(diagnostic.render(source, colour));
+            } else {
+                hidden += 1;
+            }
+        }
+        if hidden > 0 {
+            rendered.push(format!("… and {hidden} more\n"));
+        }
+        rendered.join("\n")
     }
 }
 

@@ -68,3 +68,11 @@ fn nesting_stops_at_five_thousand() {
         }
     });
 }
+
+#[test]
+fn a_flood_of_errors_is_counted_but_cut_short() {
+    let text: String = (0..1002).map(|n| format!("f{n} = True\n")).collect();
+    let errors = with_sources(&[&text], check);
+    assert_eq!(errors.error_count(), 1002);
+    assert!(errors.to_string().ends_with("and 2 more\n"));
+}
