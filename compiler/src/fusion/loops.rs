@@ -180,6 +180,10 @@ impl Fuser<'_> {
         match misfit {
             Misfit::NoMatch(site) => Expression::NoMatch(vec![value], site),
             Misfit::NotJoinable(site) => self.call_library("notJoinable", argument, site),
+            // There is no set, and a search that is never needed would still make the back end wary.
+            Misfit::Generated(site) if !self.has_search => {
+                self.call_library("notGenerating", argument, site)
+            }
             Misfit::Generated(site) => {
                 let members = self.call_library("generated", argument, site);
                 self.evaluated(members, site, |_, members| retry(members))

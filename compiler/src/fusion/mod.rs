@@ -30,7 +30,7 @@ use super_runtime::contract::site::Site;
 
 use self::cost::Costs;
 use self::functions::{Call, Functions};
-use crate::core::{Definition, Expression, GlobalId, Program, SiteId};
+use crate::core::{Definition, Expression, GlobalId, Primitive, Program, SiteId};
 use crate::front;
 
 pub fn fuse(program: &mut Program) {
@@ -40,10 +40,12 @@ pub fn fuse(program: &mut Program) {
     }
     expose::expose(program, &functions);
     let costs = Costs::of_globals(program, &functions);
+    let has_search = has_search(program);
     let mut fuser = Fuser {
         program,
         functions: &functions,
         costs,
+        has_search,
         library: FxHashMap::default(),
     };
     for index in 0..fuser.program.globals.len() {
@@ -57,6 +59,7 @@ struct Fuser<'a> {
     program: &'a mut Program,
     functions: &'a Functions,
     costs: Costs<'a>,
+    has_search: bool,
     library: FxHashMap<&'static str, GlobalId>,
 }
 
@@ -113,6 +116,26 @@ fn inlined_site(program: &mut Program, site: SiteId, at: SiteId) -> SiteId {
         }
         _ => site,
     }
+}
+
+/// Whether the program can search, other than through a generator over a predicate.
+fn has_search(program: &mut Program) -> bool {
+    fn searches(expression: &mut Expression) -> bool {
+        use Primitive::{SearchDistinct, SearchFair};
+        let mut found = matches!(
+            expression,
+            Expression::Sentence(_) | Expression::Primitive(SearchDistinct | SearchFair, ..)
+        );
+        expression.for_each_child(&mut |child| found = found || searches(child));
+        found
+    }
+    program
+        .globals
+        .iter_mut()
+        .any(|global| match &mut global.definition {
+            Definition::Value(value) => global.name != "Prelude.generated" && searches(value),
+            Definition::Relation(_) | Definition::Input(_) => true,
+        })
 }
 
 fn take(expression: &mut Expression) -> Expression {

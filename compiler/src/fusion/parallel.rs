@@ -5,20 +5,21 @@
 //! waiting for work. Once that outweighs what sharing would cost, it hands the remaining elements
 //! to the drivers in `stdlib/prelude/sharing.super`. On one thread that never happens.
 
-use super_runtime::contract::reserved::{CONS, NIL};
+use super_runtime::contract::reserved::{CONS, NIL, TUPLE};
 
 use super::consumers::Consumer;
 use super::cost::{Depth, NESTED_LOOPS};
 use super::functions::{Call, Function, Role};
 use super::loops::{Bindings, Misfit, Sink, Step, binary, call, pop};
 use super::{Fuser, take};
-use crate::core::{Expression, LocalId, Primitive, SiteId};
+use crate::core::{Expression, LocalId, NameId, Primitive, SiteId};
 
 /// The nanoseconds of others' waiting that any fold may cause.
 const PATIENCE: i64 = 200_000;
 /// The nanoseconds that each element adds to that: about four times what the drivers spend on it.
 const RANGE_ELEMENT: i64 = 30;
 const LIST_ELEMENT: i64 = 200;
+const FIRST_BLOCK: i64 = 256;
 
 pub struct Plan {
     /// Each outermost element gives at most one to the consumer.
@@ -373,19 +374,23 @@ impl<'a> Fuser<'a> {
                 )),
             )
         });
-        let mut arguments = vec![item, work.zero.clone(), merge];
-        let name = match consumer.function {
-            Function::Sum | Function::Product => {
-                arguments.insert(0, Expression::truth(work.single));
-                "numericBlock"
+        let mut mode = |name, fields| Expression::Construct(self.constructor(name), fields);
+        let is_list = matches!(count, Expression::Literal(_));
+        let mode = match (consumer.function, work.single) {
+            // To regroup, a block is kept in case it must be done again, and a list's elements may be large.
+            (Function::Sum | Function::Product, true) if is_list => mode("Ordered", Vec::new()),
+            (Function::Sum | Function::Product, single) => {
+                let fallback = mode(if single { "Ordered" } else { "InTurn" }, Vec::new());
+                mode("Numeric", vec![fallback])
             }
-            Function::Foldl => "orderedBlock",
-            _ => "groupedBlock",
+            (Function::Foldl, _) => mode("Ordered", Vec::new()),
+            _ => mode("Grouped", Vec::new()),
         };
-        let block = self.call_library(name, arguments, site);
+        let work = Expression::Construct(NameId(TUPLE), vec![item, work.zero.clone(), merge]);
+        let size = Expression::integer(FIRST_BLOCK);
         self.call_library(
-            "inBlocks",
-            vec![block, count, from.clone(), total.clone()],
+            "shareFold",
+            vec![mode, work, size, count, from.clone(), total.clone()],
             site,
         )
     }

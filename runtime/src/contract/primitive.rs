@@ -106,7 +106,8 @@ primitives! {
     /// The program's own `error`: the message is a string, or any other value as `show` has it.
     Error = "error" / 1,
     /// `#complain cause help value`: the library's errors. `{}` in the cause stands for the
-    /// value, shown as far as it is evaluated. The help may be empty.
+    /// value, shown as far as it is evaluated. Empty help is the usual advice on a
+    /// string or a set that stands for a list.
     Complain = "complain" / 3,
     /// The steps of `query --why`, which `proof` describes. Only native code has it.
     Explain = "explain" / 3,

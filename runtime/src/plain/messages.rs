@@ -119,7 +119,8 @@ pub fn program_error(message: &str) -> RunError {
 /// The primitive `Complain`.
 pub fn complaint(cause: &str, help: &str, value: &Glimpse) -> RunError {
     let error = RunError::new(cause.replace("{}", &value.text));
-    with_help(error, (!help.is_empty()).then_some(help))
+    let usual = || list_help(std::slice::from_ref(value));
+    with_help(error, (!help.is_empty()).then_some(help).or_else(usual))
 }
 
 /// `site` is the `NoMatch`'s own, even if that is in the library. The result has no place yet.
