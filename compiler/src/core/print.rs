@@ -1,7 +1,8 @@
-//! Core as text, for `super dump`. A local is its name and its number.
+//! Core as text, for `super dump`. A local is its name, and a number that tells it from its namesakes.
 
 use std::fmt::{self, Write};
 
+use rustc_hash::FxHashMap;
 use super_runtime::contract::reserved;
 
 use super::{
@@ -28,6 +29,8 @@ impl Program {
             program: self,
             text: String::new(),
             depth: 0,
+            numbers: FxHashMap::default(),
+            namesakes: FxHashMap::default(),
         };
         printer.global(global);
         printer.text
@@ -38,6 +41,9 @@ struct Printer<'a> {
     program: &'a Program,
     text: String,
     depth: usize,
+    numbers: FxHashMap<LocalId, usize>,
+    /// How many locals of each name have been printed.
+    namesakes: FxHashMap<&'a str, usize>,
 }
 
 impl Printer<'_> {
@@ -307,7 +313,17 @@ impl Printer<'_> {
 
     fn local(&mut self, local: LocalId) -> &mut Self {
         let name = &self.program.local_names[local.0 as usize];
-        self.put(format_args!("{name}_{}", local.0))
+        let number = *self.numbers.entry(local).or_insert_with(|| {
+            *self
+                .namesakes
+                .entry(name)
+                .and_modify(|count| *count += 1)
+                .or_insert(1)
+        });
+        match number {
+            1 => self.put(name),
+            _ => self.put(format_args!("{name}.{number}")),
+        }
     }
 
     fn locals(&mut self, locals: &[LocalId]) -> &mut Self {

@@ -363,19 +363,23 @@ impl<'a> Fuser<'a> {
         total: &Expression,
     ) -> Expression {
         let site = consumer.call_site;
-        let [item, merge] = [&work.item, &work.merge].map(|function| {
-            let parameters = ["a", "b"].map(|name| self.program.fresh_local(name));
-            Expression::Lambda(
-                parameters.to_vec(),
-                Box::new(call(
-                    function,
-                    parameters.map(Expression::Local).to_vec(),
-                    site,
-                )),
-            )
-        });
-        let mut mode = |name, fields| Expression::Construct(self.constructor(name), fields);
         let is_list = matches!(count, Expression::Literal(_));
+        let [item, merge] =
+            [(&work.item, !is_list), (&work.merge, false)].map(|(function, takes_integer)| {
+                let parameters = ["a", "b"].map(|name| self.program.fresh_local(name));
+                let [first, second] = parameters.map(Expression::Local);
+                let body = if takes_integer {
+                    // So that the back end still knows what every caller of the item gives it.
+                    let integer = Expression::Primitive(Primitive::Integer, vec![first], site);
+                    self.evaluated(integer, site, |_, first| {
+                        call(function, vec![first, second], site)
+                    })
+                } else {
+                    call(function, vec![first, second], site)
+                };
+                Expression::Lambda(parameters.to_vec(), Box::new(body))
+            });
+        let mut mode = |name, fields| Expression::Construct(self.constructor(name), fields);
         let mode = match (consumer.function, work.single) {
             // To regroup, a block is kept in case it must be done again, and a list's elements may be large.
             (Function::Sum | Function::Product, true) if is_list => mode("Ordered", Vec::new()),
