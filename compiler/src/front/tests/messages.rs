@@ -13,7 +13,7 @@ fn messages(texts: &[&str]) -> String {
 
 #[test]
 fn undefined_names() {
-    insta::assert_snapshot!(messages(&[
+    assert_shows!(messages(&[
         "volume r height = pi * r * r * hieght\n\ntotal = lenght [radius]",
         "rel edge 1 2\nrel two a c :- edge a b, edge b c",
         "rel edge 1 2\nstarts = [a | edge a _]",
@@ -25,7 +25,7 @@ fn undefined_names() {
 
 #[test]
 fn constructors() {
-    insta::assert_snapshot!(messages(&[
+    assert_shows!(messages(&[
         "positive n = if n > 0 then True else false",
         "data Tree = Leaf | Node left value right\n\nroot (Node v r) = v\nbig = Leaf 1",
         "depth Leaf = 0\ndepth (Branch l r) = 1\nsample = Branch Leaf Laef",
@@ -43,7 +43,7 @@ fn names_that_differ_on_purpose_get_no_warning() {
 
 #[test]
 fn definitions() {
-    insta::assert_snapshot!(messages(&[
+    assert_shows!(messages(&[
         "f 0 = 1\nf a b = 2",
         "f 0 = 1\ng = 2\nf n = 3",
         "x = 1\nx = 2",
@@ -60,7 +60,7 @@ fn definitions() {
 
 #[test]
 fn relations_and_sets() {
-    insta::assert_snapshot!(messages(&[
+    assert_shows!(messages(&[
         "rel p 1\nrel q 2\nrel p 3",
         "rel p 1\nrel p 1 2",
         "rel p 1\np 2 = true",
@@ -79,7 +79,7 @@ fn relations_and_sets() {
 
 #[test]
 fn imports() {
-    insta::assert_snapshot!(messages(&[
+    assert_shows!(messages(&[
         "import Mapp\nm = Mapp.empty",
         "import Loop",
         "import Locked",
@@ -91,7 +91,7 @@ fn imports() {
 
 #[test]
 fn layout_and_brackets() {
-    insta::assert_snapshot!(messages(&[
+    assert_shows!(messages(&[
         "total = 1 +\n2",
         " x = 1",
         "main = do\n    print 1\n  print 2",
@@ -108,7 +108,7 @@ fn layout_and_brackets() {
 
 #[test]
 fn literals() {
-    insta::assert_snapshot!(messages(&[
+    assert_shows!(messages(&[
         "s = \"one\n  two\"",
         "s = \"C:\\files\"\nt = \"\\u{d800}\"",
         "half = .5\ntwo = 2.\nodd = 3rd",
@@ -118,7 +118,7 @@ fn literals() {
 
 #[test]
 fn habits_from_haskell() {
-    insta::assert_snapshot!(messages(&[
+    assert_shows!(messages(&[
         "module Main where",
         "import qualified Data.Map as Map",
         "double :: Int -> Int\ndouble x = 2 * x",
@@ -134,7 +134,7 @@ fn habits_from_haskell() {
 
 #[test]
 fn habits_from_prolog() {
-    insta::assert_snapshot!(messages(&[
+    assert_shows!(messages(&[
         "% family\nparent(tom, bob).",
         "rel parent Tom Bob.\nrel child a b :- parent b a.",
         "parent Tom Bob",
@@ -150,5 +150,5 @@ fn a_missing_or_mistaken_main() {
     let compile = |text| with_sources(&[text], |sources| compile(sources, Entry::Main));
     let missing = compile("x = 1").err().unwrap();
     let mistaken = compile("main arguments = print 1").ok().unwrap().warnings;
-    insta::assert_snapshot!(format!("{missing}\n{mistaken}"));
+    assert_shows!(format!("{missing}\n{mistaken}"));
 }

@@ -1,5 +1,14 @@
 //! Tests of the front end alone. What programs print is tested by the conformance cases.
 
+/// The snapshots hold their sources, so the expression would only repeat them.
+macro_rules! assert_shows {
+    ($text:expr) => {
+        insta::with_settings!({omit_expression => true, prepend_module_to_snapshot => false}, {
+            insta::assert_snapshot!($text);
+        })
+    };
+}
+
 mod messages;
 mod sizes;
 
@@ -50,7 +59,7 @@ fn core_of(text: &str) -> String {
 
 #[test]
 fn functions_as_core() {
-    insta::assert_snapshot!(core_of(
+    assert_shows!(core_of(
         r#"
 pairs [] _ = []
 pairs _ [] = []
@@ -72,7 +81,7 @@ main = do
 
 #[test]
 fn relations_as_core() {
-    insta::assert_snapshot!(core_of(
+    assert_shows!(core_of(
         r#"
 input road "roads.csv" (from, "To" : text)
 
