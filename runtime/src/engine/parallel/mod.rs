@@ -1,0 +1,24 @@
+//! Several workers on one heap. `docs/parallelism.md` says what runs in parallel.
+
+mod forks;
+mod monitor;
+mod scheduler;
+mod span;
+mod tasks;
+mod ticker;
+mod waiting;
+mod world;
+
+/// What `monitor` is built on. The models build it on their own.
+mod sync {
+    pub use std::sync::{Condvar, Mutex};
+
+    /// How long a waiting thread watches before it sleeps: about the cost of sleeping.
+    pub const SPIN: std::time::Duration = std::time::Duration::from_micros(60);
+}
+
+pub use monitor::Monitor;
+pub use scheduler::Scheduler;
+pub use tasks::Tasking;
+pub use ticker::tick;
+pub use world::World;

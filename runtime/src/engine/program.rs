@@ -1,0 +1,114 @@
+//! An image, loaded: its code mapped, its constants relocated and its names at hand.
+
+use std::io;
+use std::sync::atomic::AtomicU64;
+use std::sync::{Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::Value;
+use super::mapping::Mapping;
+use crate::contract::image::{FrameEntry, Image};
+use crate::contract::layout::Word;
+use crate::contract::site::SiteId;
+
+pub struct Program {
+    pub image: &'static Image,
+    code: Mapping,
+    pub constants: Vec<Value>,
+    pub globals: Vec<AtomicU64>,
+    /// Code that the library holds by its address, so that it is live to the end of the run.
+    pub kept_code: Mutex<Vec<Word>>,
+    names: Mutex<Names>,
+}
+
+/// The constructor names that were made while running follow the image's.
+#[derive(Default)]
+struct Names {
+    added: Vec<Box<str>>,
+    indexes: FxHashMap<&'static str, u32>,
+}
+
+impl Program {
+    pub fn load(image: &'static Image) -> io::Result<Program> {
+        let code = Mapping::executable(&image.code)?;
+        let mut constants: Vec<Value> = image.constants.iter().copied().map(Value).collect();
+        let base = constants.as_ptr() as Word;
+        for (pointers, base) in [(&image.constant_pointers, base), (&image.code_pointers, code.start)] {
+            for &index in pointers {
+                constants[index as usize].0 += base;
+            }
+        }
+        Ok(Program {
+            image,
+            code,
+            constants,
+            globals: image.globals.iter().map(|_| AtomicU64::new(0)).collect(),
+            kept_code: Mutex::default(),
+            names: Mutex::default(),
+        })
+    }
+
+    #[inline]
+    pub fn address(&self, offset: u32) -> Word {
+        self.code.start + Word::from(offset)
+    }
+
+    /// Where an address lies in the compiled code, if it does.
+    #[inline]
+    pub fn offset(&self, address: Word) -> Option<u32> {
+        let offset = address.wrapping_sub(self.code.start);
+        // A call that never returns may be the last instruction.
+        (offset <= self.image.code.len() as Word).then_some(offset as u32)
+    }
+
+    /// The index in `Image::frames` for a return address in compiled code.
+    pub fn frame_index(&self, address: Word) -> Option<usize> {
+        let offset = self.offset(address)?;
+        (self.image.frames).binary_search_by_key(&offset, |frame| frame.return_offset).ok()
+    }
+
+    pub fn frame(&self, address: Word) -> Option<&'static FrameEntry> {
+        Some(&self.image.frames[self.frame_index(address)?])
+    }
+
+    /// The site of the call that returns to this address, if it is in the program's own text.
+    pub fn own_site(&self, address: Word) -> Option<SiteId> {
+        let site = self.frame(address)?.site;
+        self.image.source_map.in_program(site)
+    }
+
+    pub fn name(&self, name: u32) -> &'static str {
+        let known = &self.image.constructor_names;
+        known.get(name as usize).map_or_else(
+            || {
+                let names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
+                names.text(name as usize - known.len())
+            },
+            String::as_str,
+        )
+    }
+
+    pub fn intern(&self, text: &str) -> u32 {
+        let known = &self.image.constructor_names;
+        let mut names = self.names.lock().unwrap_or_else(PoisonError::into_inner);
+        if names.indexes.is_empty() {
+            names.indexes = known.iter().map(String::as_str).zip(0..).collect();
+        }
+        if let Some(&name) = names.indexes.get(text) {
+            return name;
+        }
+        let index = names.added.len();
+        names.added.push(text.into());
+        let (text, name) = (names.text(index), (known.len() + index) as u32);
+        names.indexes.insert(text, name);
+        name
+    }
+}
+
+impl Names {
+    fn text(&self, index: usize) -> &'static str {
+        // SAFETY: a name's box neither moves nor is dropped before the run ends.
+        unsafe { &*std::ptr::from_ref(&*self.added[index]) }
+    }
+}

@@ -1,0 +1,15 @@
+//! Search: unknowns, the trail, waiting goals, and the drivers that run goal code.
+
+mod answer;
+mod capture;
+mod distinct;
+mod driver;
+mod goal;
+mod sets;
+mod trail;
+mod unify;
+mod waiting;
+
+pub(super) use driver::Searches;
+pub use goal::Resolved;
+pub(super) use sets::Listing;

@@ -1,0 +1,171 @@
+//! Equations between any two words. The pairs of fields still to do are on the root stack.
+
+use super::Resolved;
+use crate::contract::layout::CELL_STATE;
+use crate::contract::reserved;
+use crate::engine::{Build, Next, Value, View, Worker};
+use crate::library::hooks;
+
+/// What one pair comes to.
+enum Step {
+    Holds,
+    Fails,
+    /// Its first fields are next; the others are on the root stack.
+    Fields(Value, Value),
+}
+
+impl Worker {
+    /// May collect. Equates any two words; pairs that must wait are put aside.
+    pub fn unify(&mut self, mut left: Value, mut right: Value) -> bool {
+        let height = self.roots.height();
+        loop {
+            match self.equate(left, right) {
+                Step::Fails => {
+                    self.roots.truncate(height);
+                    return false;
+                }
+                Step::Holds if self.roots.height() == height => return true,
+                Step::Holds => (left, right) = (self.roots.pop(), self.roots.pop()),
+                Step::Fields(first, second) => [left, right] = self.poll_with([first, second]),
+            }
+        }
+    }
+
+    #[inline]
+    fn equate(&mut self, left: Value, right: Value) -> Step {
+        let (mut left, mut right) = (self.follow(left), self.follow(right));
+        if is_thunk(left) || is_thunk(right) {
+            match self.evaluate_sides(left, right) {
+                Some(sides) => (left, right) = sides,
+                None => return Step::Holds,
+            }
+        }
+        match (left.is_cell(), right.is_cell()) {
+            (false, false) => return self.equate_values(left, right),
+            (true, true) => self.equate_unknowns(left, right),
+            (true, false) => self.bind_or_wait(left, right),
+            (false, true) => self.bind_or_wait(right, left),
+        }
+        Step::Holds
+    }
+
+    /// Each side as a value or an unbound unknown; or `None`, with the pair put aside.
+    fn evaluate_sides(&mut self, mut left: Value, mut right: Value) -> Option<(Value, Value)> {
+        let mut resolved = Resolved::Value(left);
+        if is_thunk(left) {
+            ([right], (resolved, left)) = self.keeping([right], |worker| worker.resolve_keeping(left));
+        }
+        if resolved != Resolved::Blocked && is_thunk(right) {
+            ([left], (resolved, right)) = self.keeping([left], |worker| worker.resolve_keeping(right));
+        }
+        if resolved == Resolved::Blocked {
+            self.suspend_equation(left, right);
+            return None;
+        }
+        // The collector may have replaced a selector by a bound unknown.
+        Some((self.follow(left), self.follow(right)))
+    }
+
+    fn suspend_equation(&mut self, left: Value, right: Value) {
+        let equation = self.sentence(prove_equation, &[left, right]);
+        self.suspend(equation);
+    }
+
+    #[inline]
+    fn bind_or_wait(&mut self, unknown: Value, value: Value) {
+        if !self.owns(unknown) {
+            self.wait_for(unknown);
+        }
+        self.bind(unknown, value);
+    }
+
+    fn equate_unknowns(&mut self, left: Value, right: Value) {
+        if left == right {
+            return;
+        }
+        let (newer, older) = if left.header() >= right.header() { (left, right) } else { (right, left) };
+        if !self.owns(newer) {
+            let both = self.list(&[newer, older], Value::NIL);
+            self.wait_for(both);
+        }
+        let is_watched = |unknown: Value| unknown.get(CELL_STATE) != Value::NONE;
+        if !is_watched(newer) || !self.owns(older) {
+            self.bind(newer, older);
+        } else if !is_watched(older) {
+            self.bind(older, newer);
+        } else {
+            // A goal such as `not (x = y)` can be settled by their being the same.
+            self.wake_watchers(older);
+            self.bind(newer, older);
+        }
+    }
+
+    #[inline]
+    fn equate_values(&mut self, left: Value, right: Value) -> Step {
+        if left.is_immediate() && right.is_immediate() {
+            return if left == right { Step::Holds } else { Step::Fails };
+        }
+        if let (Some(first), Some(second)) = (left.as_list(), right.as_list()) {
+            self.defer(first.1, second.1);
+            return Step::Fields(first.0, second.0);
+        }
+        let is_plain = |name| name <= reserved::TUPLE || reserved::is_ordinary(name);
+        match (left.view(), right.view()) {
+            (View::Construction(name, first), View::Construction(other, second))
+                if is_plain(name) && is_plain(other) =>
+            {
+                if name == other { self.equate_fields(first, second) } else { Step::Fails }
+            }
+            (View::Array(first), View::Array(second)) => self.equate_fields(first, second),
+            (View::List(..), View::Construction(name, _)) | (View::Construction(name, _), View::List(..))
+                if is_plain(name) => Step::Fails,
+            _ => self.compare_leaves(left, right),
+        }
+    }
+
+    #[inline]
+    fn equate_fields(&mut self, first: &[Value], second: &[Value]) -> Step {
+        if first.len() != second.len() {
+            return Step::Fails;
+        }
+        for index in (1..first.len()).rev() {
+            self.defer(first[index], second[index]);
+        }
+        first.first().map_or(Step::Holds, |&field| Step::Fields(field, second[0]))
+    }
+
+    #[inline]
+    fn defer(&mut self, left: Value, right: Value) {
+        if left != right || !left.is_immediate() {
+            self.roots.extend(&[right, left]);
+        }
+    }
+
+    /// Numbers and strings, and what is equal by its contents or must be decided first.
+    fn compare_leaves(&mut self, left: Value, right: Value) -> Step {
+        let compare = |worker: &mut Worker| worker.guarded(|worker| hooks::equal(worker, left, right));
+        match self.keeping([left, right], compare) {
+            (_, Some(false)) => return Step::Fails,
+            (_, Some(true)) => {}
+            ([left, right], None) => self.suspend_equation(left, right),
+        }
+        Step::Holds
+    }
+
+    /// Goal code for an equation.
+    pub fn unify_then(&mut self, left: Value, right: Value, continuation: Value) -> Next {
+        match self.keeping([continuation], |worker| worker.unify(left, right)) {
+            ([continuation], true) => self.succeed(continuation),
+            (_, false) => self.fail(),
+        }
+    }
+}
+
+#[inline]
+fn is_thunk(value: Value) -> bool {
+    value.is_cell() && !value.is_unknown()
+}
+
+fn prove_equation(worker: &mut Worker, sides: &[Value], continuation: Value) -> Next {
+    worker.unify_then(sides[0], sides[1], continuation)
+}
