@@ -32,9 +32,6 @@ runtime_calls! {
     Force,
     /// Transfer `(function, count) -> value`: applies an evaluated value to `arguments[..count]`.
     Apply,
-    /// Leaf `(value, primitive, on the left, other: f64) -> f64`: an operand of an operation
-    /// whose other operand is a float, as a float; or the error that it is no number.
-    FloatOperand,
     /// Leaf `(primitive, a: f64, b: f64) -> f64`: a function of floats, such as `sin`, or the
     /// error of a division by zero.
     FloatFunction,
@@ -46,11 +43,6 @@ runtime_calls! {
     /// Safepoint `(count)`, never returns: nothing matches `arguments[..count]`.
     NoMatch,
 
-    /// Safepoint `(arguments…) -> results`, from goal code: calls `guard_target`, which may be
-    /// another runtime call, with the argument registers (`xmm0` to `xmm7` too) and the result
-    /// registers passed through. If that
-    /// enters an unbound unknown of the running search, this returns with `blocked` set.
-    Guard,
     /// Safepoint `(cell) -> word`, from goal code: the cell's value, or the unbound unknown that
     /// it stands for (of any search); or, with `blocked` set, a cell whose evaluation must wait.
     /// Stores zero in `blocked` otherwise.
@@ -60,7 +52,7 @@ runtime_calls! {
     Unify,
     /// Capturing `()`: runs the woken goals.
     Wake,
-    /// Capturing `(value) -> 0 or 1`: proves an evaluated value that is not a truth value.
+    /// Capturing `(word) -> 0 or 1`: evaluates and proves a goal, or puts it aside.
     ProveHere,
     /// Transfer `(word, continuation)`: evaluates and proves a goal, or puts it aside.
     Prove,

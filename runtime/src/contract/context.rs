@@ -43,7 +43,7 @@ pub struct Context {
     pub entry_header: Word,
     /// Not zero when bindings have woken goals that are yet to run. Backtracking stores zero.
     pub woken: Word,
-    /// Not zero when the last `Guard` or `Resolve` had to wait; `Suspend…` consumes it.
+    /// Not zero when the last `Resolve` had to wait; `SuspendGoal` consumes it.
     pub blocked: Word,
     /// Pushing a choice calls `Replay` while this is not zero.
     pub replaying: Word,
@@ -53,8 +53,8 @@ pub struct Context {
     /// In a program that uses `fair`, each goal step adds a `STAMP_STEP` and calls `TooDeep`
     /// when the stamp is above this.
     pub stamp_limit: Word,
-    /// The code that `Guard` calls.
-    pub guard_target: Word,
+    /// How many choices this worker has pushed, for `--stats`.
+    pub choices: Word,
     /// The site, not tagged, of the program's latest call of a library relation. Goal code has no
     /// frames of its callers, so an error in the library's goal code is shown here.
     pub goal_site: Word,

@@ -16,15 +16,30 @@ impl Worker {
         let height = self.roots.height();
         self.roots.extend(arguments);
         let function = self.force(function);
-        for (place, value) in self.context.arguments.iter_mut().zip(self.roots.above(height)) {
+        for (place, value) in self
+            .context
+            .arguments
+            .iter_mut()
+            .zip(self.roots.above(height))
+        {
             *place = value.0;
         }
         self.roots.truncate(height);
-        self.enter(Entry::Plain, assembly::apply(), function.0, arguments.len() as Word)
+        self.enter(
+            Entry::Plain,
+            assembly::apply(),
+            function.0,
+            arguments.len() as Word,
+        )
     }
 
     #[inline]
-    pub(super) fn internal(&mut self, variety: Internal, first: &[Value], second: &[Value]) -> Value {
+    pub(super) fn internal(
+        &mut self,
+        variety: Internal,
+        first: &[Value],
+        second: &[Value],
+    ) -> Value {
         let length = (first.len() + second.len()) as Word;
         self.concatenate(length << LENGTH_SHIFT | variety.low_byte(), first, second)
     }
@@ -82,13 +97,19 @@ pub(super) extern "C" fn apply_slowly(function: Value, count: usize, worker: &mu
         View::Function if function.header() & 1 == 0 => worker.apply_closure(&[function], given),
         View::Function => worker.apply_closure(function.contents(), given),
         View::Construction(reserved::SET, &[_, predicate]) => {
-            let code = if predicate.is_cell() { assembly::force() } else { assembly::return_first() };
+            let code = if predicate.is_cell() {
+                assembly::force()
+            } else {
+                assembly::return_first()
+            };
             worker.machine.registers[0] = predicate.0;
             worker.then_apply(code, given)
         }
         View::Construction(name, fields) if reserved::is_ordinary(name) => {
             if fields.len() + count > MAX_FIELDS {
-                worker.raise(RunError::new(format!("a construction can have at most {MAX_FIELDS} fields")));
+                worker.raise(RunError::new(format!(
+                    "a construction can have at most {MAX_FIELDS} fields"
+                )));
             }
             let header = construction_header(name, fields.len() + count);
             let longer = worker.concatenate(header, fields, given);
@@ -105,7 +126,11 @@ pub(super) extern "C" fn apply_slowly(function: Value, count: usize, worker: &mu
 #[repr(C)]
 pub(super) struct Application(Value, usize);
 
-pub(super) extern "C" fn spread_rest(function: Value, rest: Value, worker: &mut Worker) -> Application {
+pub(super) extern "C" fn spread_rest(
+    function: Value,
+    rest: Value,
+    worker: &mut Worker,
+) -> Application {
     for (place, value) in worker.context.arguments.iter_mut().zip(rest.contents()) {
         *place = value.0;
     }

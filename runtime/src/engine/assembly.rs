@@ -369,7 +369,8 @@ pub fn closure_code(kind: CodeKind, words: usize) -> Word {
 
 #[allow(improper_ctypes)]
 unsafe extern "C" {
-    fn super_enter(first: Word, second: Word, code: Word, entry: Word, worker: *mut Worker) -> Word;
+    fn super_enter(first: Word, second: Word, code: Word, entry: Word, worker: *mut Worker)
+    -> Word;
     fn super_jump(frame: Word, result: Word, worker: *mut Worker) -> !;
     fn super_switch_stack(data: Word, worker: *mut Worker, function: Word, stack: Word);
 }
@@ -384,7 +385,11 @@ impl Worker {
 
     /// Runs `body` under an entry frame. `None` means that something jumped to that frame.
     #[inline]
-    pub(super) fn enter_rust<T>(&mut self, entry: Entry, body: impl FnOnce(&mut Worker) -> T) -> Option<T> {
+    pub(super) fn enter_rust<T>(
+        &mut self,
+        entry: Entry,
+        body: impl FnOnce(&mut Worker) -> T,
+    ) -> Option<T> {
         let mut call = Call::new(body);
         let (data, function) = call.parts();
         self.enter(entry, call_rust(), data, function);
@@ -404,7 +409,8 @@ pub fn on_own_stack<T>(worker: &mut Worker, body: impl FnOnce(&mut Worker) -> T)
     let ((data, function), stack) = (call.parts(), worker.area.stack_top);
     // SAFETY: the stack is mapped, aligned and unused, and `function` takes `data`.
     unsafe { super_switch_stack(data, worker, function, stack) };
-    call.result.expect("nothing jumps past the outermost attempt")
+    call.result
+        .expect("nothing jumps past the outermost attempt")
 }
 
 #[inline(always)]
@@ -423,11 +429,17 @@ struct Call<F, T> {
 
 impl<F: FnOnce(&mut Worker) -> T, T> Call<F, T> {
     fn new(body: F) -> Self {
-        Call { body: Some(body), result: None }
+        Call {
+            body: Some(body),
+            result: None,
+        }
     }
 
     fn parts(&mut self) -> (Word, Word) {
-        (std::ptr::from_mut(self) as Word, Self::invoke as *const () as Word)
+        (
+            std::ptr::from_mut(self) as Word,
+            Self::invoke as *const () as Word,
+        )
     }
 
     extern "C" fn invoke(&mut self, worker: &mut Worker) {

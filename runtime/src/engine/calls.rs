@@ -50,7 +50,6 @@ pub fn table() -> [Word; RuntimeCall::COUNT] {
         RuntimeCall::Poll => shim!(returning poll, "rdi"),
         RuntimeCall::Force => assembly::force(),
         RuntimeCall::Apply => assembly::apply(),
-        RuntimeCall::FloatOperand => shim!(returning float_operand, "rcx"),
         RuntimeCall::FloatFunction => shim!(returning float_function, "rsi"),
         RuntimeCall::MatchesLiteral => matches_literal as *const () as Word,
         RuntimeCall::Primitive => shim!(returning primitive, "r8"),
@@ -78,19 +77,26 @@ extern "C" fn poll(worker: &mut Worker) {
     worker.safepoint();
 }
 
-extern "C" fn float_operand(value: Value, primitive: u8, left: u8, worker: &mut Worker, other: f64) -> f64 {
-    hooks::float_operand(worker, value, Primitive::ALL[usize::from(primitive)], left != 0, other)
-}
-
 extern "C" fn float_function(primitive: u8, worker: &mut Worker, first: f64, second: f64) -> f64 {
-    hooks::float_function(worker, Primitive::ALL[usize::from(primitive)], first, second)
+    hooks::float_function(
+        worker,
+        Primitive::ALL[usize::from(primitive)],
+        first,
+        second,
+    )
 }
 
 extern "C" fn matches_literal(value: Value, literal: Value) -> Word {
     hooks::matches_literal(value, literal).into()
 }
 
-extern "C" fn primitive(first: Value, second: Value, third: Value, primitive: u8, worker: &mut Worker) -> Value {
+extern "C" fn primitive(
+    first: Value,
+    second: Value,
+    third: Value,
+    primitive: u8,
+    worker: &mut Worker,
+) -> Value {
     let primitive = Primitive::ALL[usize::from(primitive)];
     let mut operands = [first, second, third];
     if worker.is_interrupted() {
@@ -161,20 +167,37 @@ extern "C" fn solve_facts(table: usize, continuation: Value, worker: &mut Worker
     hooks::solve_facts(worker, table, continuation)
 }
 
-extern "C" fn solve_tabled(code: Word, count: usize, continuation: Value, worker: &mut Worker) -> Next {
+extern "C" fn solve_tabled(
+    code: Word,
+    count: usize,
+    continuation: Value,
+    worker: &mut Worker,
+) -> Next {
     if !worker.searches.kept_code.contains(&code) {
         worker.searches.kept_code.push(code);
         let kept = &worker.shared.program.kept_code;
-        kept.lock().unwrap_or_else(PoisonError::into_inner).push(code);
+        kept.lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .push(code);
     }
     hooks::solve_tabled(worker, Value::count(code as usize), count, continuation)
 }
 
-extern "C" fn builtin(first: Value, second: Value, third: Value, builtin: u8, worker: &mut Worker) -> Word {
+extern "C" fn builtin(
+    first: Value,
+    second: Value,
+    third: Value,
+    builtin: u8,
+    worker: &mut Worker,
+) -> Word {
     let _ = (first, second, third, builtin);
-    worker.raise(crate::plain::host::RunError::new("clause files cannot run yet"))
+    worker.raise(crate::plain::host::RunError::new(
+        "clause files cannot run yet",
+    ))
 }
 
 extern "C" fn cut(_barrier: Value, worker: &mut Worker) {
-    worker.raise(crate::plain::host::RunError::new("clause files cannot run yet"))
+    worker.raise(crate::plain::host::RunError::new(
+        "clause files cannot run yet",
+    ))
 }

@@ -46,10 +46,20 @@ impl Worker {
     }
 
     #[inline]
-    pub(super) fn closure(&mut self, kind: CodeKind, fixed: &[Value], captured: &[Value], code: usize) -> Value {
+    pub(super) fn closure(
+        &mut self,
+        kind: CodeKind,
+        fixed: &[Value],
+        captured: &[Value],
+        code: usize,
+    ) -> Value {
         assert!(captured.len() <= MOST_CAPTURED);
         let words = 2 + fixed.len() + captured.len();
-        let tag = if kind == CodeKind::Thunk { TAG_CELL } else { TAG_BOXED };
+        let tag = if kind == CodeKind::Thunk {
+            TAG_CELL
+        } else {
+            TAG_BOXED
+        };
         let closure = Value(self.allocate(words) as Word | tag);
         closure.set(0, Value(assembly::closure_code(kind, words)));
         for (index, &value) in fixed.iter().enumerate() {
@@ -98,10 +108,17 @@ impl Worker {
 #[inline]
 fn parts<'a>(closure: Value, first: usize) -> (*const (), &'a [Value]) {
     let last = code_info(closure.header()).words as usize - 1;
-    (closure.get(last).as_count() as *const (), closure.values(first, last - first))
+    (
+        closure.get(last).as_count() as *const (),
+        closure.values(first, last - first),
+    )
 }
 
-pub(super) extern "C" fn run_value_code(closure: Value, argument: Value, worker: &mut Worker) -> Value {
+pub(super) extern "C" fn run_value_code(
+    closure: Value,
+    argument: Value,
+    worker: &mut Worker,
+) -> Value {
     if closure.is_cell() {
         let (code, captured) = parts(closure, THUNK_CAPTURED);
         // SAFETY: `Worker::thunk` stored a function of this type.
@@ -113,7 +130,11 @@ pub(super) extern "C" fn run_value_code(closure: Value, argument: Value, worker:
     }
 }
 
-pub(super) extern "C" fn run_goal_code(closure: Value, argument: Value, worker: &mut Worker) -> Next {
+pub(super) extern "C" fn run_goal_code(
+    closure: Value,
+    argument: Value,
+    worker: &mut Worker,
+) -> Next {
     let is_choice = code_info(closure.header()).kind == CodeKind::Choice;
     let argument = if is_choice { Value::NONE } else { argument };
     let [closure, argument] = worker.poll_with([closure, argument]);

@@ -62,7 +62,12 @@ pub(super) extern "C" fn force_slowly(mut cell: Value, worker: &mut Worker) -> N
 }
 
 /// Updates a thunk whose evaluation, begun at the mark `since`, read a trailed binding.
-pub(super) extern "C" fn update_after_reading(thunk: Value, value: Value, since: Word, worker: &mut Worker) -> Value {
+pub(super) extern "C" fn update_after_reading(
+    thunk: Value,
+    value: Value,
+    since: Word,
+    worker: &mut Worker,
+) -> Value {
     worker.update_undoably(thunk, value, since);
     value
 }

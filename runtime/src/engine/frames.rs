@@ -99,14 +99,22 @@ impl Iterator for Frames {
             address = load((self.barrier_top + 8) as *const Word);
         }
         self.callee = pointer;
-        (pointer != 0).then_some(Frame { pointer, address, return_slot, behind_barrier })
+        (pointer != 0).then_some(Frame {
+            pointer,
+            address,
+            return_slot,
+            behind_barrier,
+        })
     }
 }
 
 impl Worker {
     #[inline]
     pub(super) fn frames(&self) -> Frames {
-        Frames { callee: self.machine.exit_frame, barrier_top: self.machine.barrier_top }
+        Frames {
+            callee: self.machine.exit_frame,
+            barrier_top: self.machine.barrier_top,
+        }
     }
 
     /// The return address of the call from compiled code that is being served, or zero if this
@@ -114,7 +122,9 @@ impl Worker {
     #[inline]
     pub(super) fn caller(&self) -> Word {
         let frame = self.frames().next();
-        frame.filter(|frame| frame.kind() == FrameKind::Compiled).map_or(0, |frame| frame.address)
+        frame
+            .filter(|frame| frame.kind() == FrameKind::Compiled)
+            .map_or(0, |frame| frame.address)
     }
 
     /// The slot must be nearer the top of the stack than every barrier.

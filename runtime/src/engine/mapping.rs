@@ -21,7 +21,10 @@ impl Mapping {
         // SAFETY: a new anonymous mapping overlaps nothing.
         match unsafe { libc::mmap(ptr::null_mut(), length, access, flags, -1, 0) } {
             libc::MAP_FAILED => Err(io::Error::last_os_error()),
-            start => Ok(Mapping { start: start as Word, length }),
+            start => Ok(Mapping {
+                start: start as Word,
+                length,
+            }),
         }
     }
 
@@ -32,9 +35,17 @@ impl Mapping {
         // SAFETY: the mapping is new, and as long as the code.
         let status = unsafe {
             start.copy_from_nonoverlapping(code.as_ptr(), code.len());
-            libc::mprotect(start.cast(), mapping.length, libc::PROT_READ | libc::PROT_EXEC)
+            libc::mprotect(
+                start.cast(),
+                mapping.length,
+                libc::PROT_READ | libc::PROT_EXEC,
+            )
         };
-        if status == 0 { Ok(mapping) } else { Err(io::Error::last_os_error()) }
+        if status == 0 {
+            Ok(mapping)
+        } else {
+            Err(io::Error::last_os_error())
+        }
     }
 }
 

@@ -34,7 +34,10 @@ impl Program {
         let code = Mapping::executable(&image.code)?;
         let mut constants: Vec<Value> = image.constants.iter().copied().map(Value).collect();
         let base = constants.as_ptr() as Word;
-        for (pointers, base) in [(&image.constant_pointers, base), (&image.code_pointers, code.start)] {
+        for (pointers, base) in [
+            (&image.constant_pointers, base),
+            (&image.code_pointers, code.start),
+        ] {
             for &index in pointers {
                 constants[index as usize].0 += base;
             }
@@ -65,7 +68,9 @@ impl Program {
     /// The index in `Image::frames` for a return address in compiled code.
     pub fn frame_index(&self, address: Word) -> Option<usize> {
         let offset = self.offset(address)?;
-        (self.image.frames).binary_search_by_key(&offset, |frame| frame.return_offset).ok()
+        (self.image.frames)
+            .binary_search_by_key(&offset, |frame| frame.return_offset)
+            .ok()
     }
 
     pub fn frame(&self, address: Word) -> Option<&'static FrameEntry> {

@@ -61,19 +61,41 @@ pub(super) struct Shared {
 unsafe impl Sync for Shared {}
 
 impl Shared {
-    fn new(image: &'static Image, options: &'static Options, state: &'static RunState) -> io::Result<Shared> {
+    fn new(
+        image: &'static Image,
+        options: &'static Options,
+        state: &'static RunState,
+    ) -> io::Result<Shared> {
         let program = Program::load(image)?;
-        let scheduler = Scheduler::new(options, is_set("SUPER_STEAL_STRESS"), is_set("SUPER_MEASURE_SPAN"));
-        let heap = Heap::new(options.max_memory, scheduler.most_workers(), is_set("SUPER_GC_STRESS"))?;
+        let scheduler = Scheduler::new(
+            options,
+            is_set("SUPER_STEAL_STRESS"),
+            is_set("SUPER_MEASURE_SPAN"),
+        );
+        let heap = Heap::new(
+            options.max_memory,
+            scheduler.most_workers(),
+            is_set("SUPER_GC_STRESS"),
+        )?;
         heap.make_globals(&program);
         let (world, halted) = (World::default(), OnceLock::new());
-        Ok(Shared { program, options, state, heap, world, scheduler, halted })
+        Ok(Shared {
+            program,
+            options,
+            state,
+            heap,
+            world,
+            scheduler,
+            halted,
+        })
     }
 
     fn run_first_worker<T>(&'static self, body: impl FnOnce(&mut Worker) -> T) -> Result<T, Stop> {
         let worker = self.scheduler.add_first_worker(self);
         self.world.enter();
-        let result = assembly::on_own_stack(worker, |worker| worker.measure_run(|worker| worker.attempt(body)));
+        let result = assembly::on_own_stack(worker, |worker| {
+            worker.measure_run(|worker| worker.attempt(body))
+        });
         self.halt(Stop::Interrupted);
         self.world.leave();
         self.scheduler.finish();

@@ -22,7 +22,11 @@ impl Worker {
     /// The same, keeping these values.
     #[inline]
     pub fn poll_with<const COUNT: usize>(&mut self, values: [Value; COUNT]) -> [Value; COUNT] {
-        if self.is_interrupted() { self.keeping(values, Worker::safepoint).0 } else { values }
+        if self.is_interrupted() {
+            self.keeping(values, Worker::safepoint).0
+        } else {
+            values
+        }
     }
 
     /// Runs something that may collect, and gives these values back as they are afterwards.
@@ -70,15 +74,21 @@ impl Worker {
         self.serve_scheduler();
         if self.context.heap_pointer + bytes > self.area.nursery.end {
             heap::collect(self, Depth::AsNeeded);
-            self.shared.heap.shrink_stack(&mut self.area, assembly::stack_pointer());
+            self.shared
+                .heap
+                .shrink_stack(&mut self.area, assembly::stack_pointer());
             self.renew_limits();
         }
     }
 
     /// See the memory model: the reasons for an interrupt must be read after this.
     fn reset_limits(&mut self) {
-        self.context.heap_limit.store(self.area.nursery.end, Ordering::SeqCst);
-        self.context.stack_limit.store(self.area.stack_floor, Ordering::SeqCst);
+        self.context
+            .heap_limit
+            .store(self.area.nursery.end, Ordering::SeqCst);
+        self.context
+            .stack_limit
+            .store(self.area.stack_floor, Ordering::SeqCst);
     }
 
     /// Sends the worker to a safepoint soon. Any thread may call this.
@@ -90,7 +100,10 @@ impl Worker {
     /// Takes up limits that the collector has changed, without losing an interrupt.
     pub(super) fn renew_limits(&mut self) {
         self.reset_limits();
-        if self.shared.is_halted() || self.shared.world.is_stopping() || self.is_wanted_by_scheduler() {
+        if self.shared.is_halted()
+            || self.shared.world.is_stopping()
+            || self.is_wanted_by_scheduler()
+        {
             self.interrupt();
         }
     }
@@ -124,7 +137,8 @@ impl Worker {
     /// The runtime allocates past the end of the nursery, and the next safepoint collects.
     #[cold]
     pub(super) fn overrun_nursery(&mut self, end: Word) {
-        if end - self.area.nursery.end > self.shared.heap.spaces.limit.min(LARGEST_SPECULATION) / 8 {
+        if end - self.area.nursery.end > self.shared.heap.spaces.limit.min(LARGEST_SPECULATION) / 8
+        {
             self.cancel_if_speculating();
         }
         if end - self.area.nursery.start > self.shared.heap.largest_nursery() {
@@ -148,7 +162,11 @@ impl Worker {
 
     /// Ends the run. The collector knows that it is over the limit, but not who is to blame.
     pub(super) fn run_out_of_memory(&mut self, on_stack: bool) -> ! {
-        let describe = if on_stack { messages::out_of_stack } else { messages::out_of_heap };
+        let describe = if on_stack {
+            messages::out_of_stack
+        } else {
+            messages::out_of_heap
+        };
         let error = describe(self.shared.options.max_memory, self.running_function());
         self.shared.halt(error.into());
         self.obey_halt()

@@ -25,7 +25,10 @@ impl Worker {
     /// `self.site()`.
     pub fn raise(&mut self, stop: impl Into<Stop>) -> ! {
         let stop = stop.into().at(self.site());
-        let handler = *self.handlers.last().expect("all code runs under an attempt");
+        let handler = *self
+            .handlers
+            .last()
+            .expect("all code runs under an attempt");
         // The first worker's outermost handler ends the run, so nothing will need its thunks.
         if self.index != 0 || self.handlers.len() > 1 {
             self.abandon_thunks(handler, Some(&stop));
@@ -45,13 +48,17 @@ impl Worker {
     pub fn attempt<T>(&mut self, body: impl FnOnce(&mut Worker) -> T) -> Result<T, Stop> {
         let height = self.roots.height();
         let result = self.enter_rust(Entry::Plain, |worker| {
-            worker.handlers.push(load(worker.machine.exit_frame as *const Word));
+            worker
+                .handlers
+                .push(load(worker.machine.exit_frame as *const Word));
             body(worker)
         });
         self.handlers.pop();
         result.ok_or_else(|| {
             self.roots.truncate(height);
-            self.raised.take().expect("only an error jumps to an attempt")
+            self.raised
+                .take()
+                .expect("only an error jumps to an attempt")
         })
     }
 
@@ -66,7 +73,10 @@ impl Worker {
         struct Placed<S>(ManuallyDrop<S>, u8);
         let mut placed = Placed(ManuallyDrop::new(owned), 0);
         let address = ptr::from_mut(&mut placed) as Word;
-        self.held.push(Held { address, drop: drop_at::<S> });
+        self.held.push(Held {
+            address,
+            drop: drop_at::<S>,
+        });
         // SAFETY: this is `placed`, reached as an unwinding would reach it.
         let result = body(self, unsafe { &mut *(address as *mut S) });
         self.held.pop();
@@ -83,7 +93,8 @@ impl Worker {
         let mut searches = self.search_places().peekable();
         let mut previous = 0;
         for frame in self.frames().take(most_frames) {
-            while let Some((_, site)) = searches.next_if(|&(position, _)| position < frame.pointer) {
+            while let Some((_, site)) = searches.next_if(|&(position, _)| position < frame.pointer)
+            {
                 if let Some(site) = site {
                     return site;
                 }
@@ -108,11 +119,18 @@ impl Worker {
     pub(super) fn running_function(&self) -> Option<&'static str> {
         let program = &self.shared.program;
         let sources = &program.image.source_map;
-        let site = sources.site(self.site_within(MOST_FRAMES_WHEN_HALTING)).or_else(|| {
-            let frame = self.frames().find_map(|frame| program.frame(frame.address))?;
-            sources.site(frame.site)
-        })?;
-        sources.definitions.get(site.definition as usize).map(String::as_str)
+        let site = sources
+            .site(self.site_within(MOST_FRAMES_WHEN_HALTING))
+            .or_else(|| {
+                let frame = self
+                    .frames()
+                    .find_map(|frame| program.frame(frame.address))?;
+                sources.site(frame.site)
+            })?;
+        sources
+            .definitions
+            .get(site.definition as usize)
+            .map(String::as_str)
     }
 
     /// Gives up the thunks under evaluation above a frame. One that has kept its captured words
@@ -120,7 +138,9 @@ impl Worker {
     pub(super) fn abandon_thunks(&mut self, target: Word, failure: Option<&Stop>) {
         let mut failing = None;
         for frame in self.frames().take_while(|frame| frame.pointer < target) {
-            let Some(thunk) = self.claimed_in(&frame) else { continue };
+            let Some(thunk) = self.claimed_in(&frame) else {
+                continue;
+            };
             match failure {
                 Some(stop) if frame.mark() & MARK_KEEP == 0 => {
                     let failing = *failing.get_or_insert_with(|| self.failing_thunk(stop));
@@ -134,7 +154,8 @@ impl Worker {
     /// The thunk of an update frame, unless another worker has taken it over.
     fn claimed_in(&self, frame: &Frame) -> Option<Value> {
         let thunk = (frame.kind() == FrameKind::Update).then(|| Value(load(frame.only_root())))?;
-        matches!(thunk.state(), State::Claimed(mark) if worker_of(mark) == self.index).then_some(thunk)
+        matches!(thunk.state(), State::Claimed(mark) if worker_of(mark) == self.index)
+            .then_some(thunk)
     }
 
     fn failing_thunk(&mut self, stop: &Stop) -> Value {

@@ -86,6 +86,7 @@ impl Worker {
         context.globals = shared.program.globals.as_ptr() as Word;
         context.constants = shared.program.constants.as_ptr() as Word;
         context.goal_site = SiteId::NOWHERE.0.into();
+        context.starved = Value::count(0).0;
         context.calls = calls::table();
         let machine = Machine {
             mark: 1 << 63 | (index as Word) << MARK_WORKER_SHIFT,

@@ -41,26 +41,6 @@ pub fn unary(worker: &mut Worker, primitive: Primitive, operand: Value) -> Optio
     Some(from_number(worker, result))
 }
 
-/// An operand of an operation whose other operand is a float.
-pub fn float_operand(
-    worker: &mut Worker,
-    value: Value,
-    primitive: Primitive,
-    on_the_left: bool,
-    other: f64,
-) -> f64 {
-    if let Some(number) = number(value) {
-        return number.to_float();
-    }
-    let other = worker.float(other);
-    let operands = if on_the_left || primitive.arity() == 1 {
-        [value, other]
-    } else {
-        [other, value]
-    };
-    refuse(worker, primitive, &operands[..primitive.arity()])
-}
-
 pub fn float_function(worker: &mut Worker, primitive: Primitive, first: f64, second: f64) -> f64 {
     checked(worker, numbers::float_function(primitive, first, second))
 }

@@ -2,7 +2,7 @@
 
 use std::ptr::NonNull;
 
-pub use super::arithmetic::{float_function, float_operand};
+pub use super::arithmetic::float_function;
 pub use super::compare::{equal, matches_literal};
 pub use super::facts::solve_facts;
 pub use super::hash::hash;

@@ -70,7 +70,11 @@ pub struct Tools {
 
 impl Default for Tools {
     fn default() -> Tools {
-        Tools { old: Chunk::default(), slots: Vec::with_capacity(1 << 10), frames: Box::new([(0, 0); FRAME_CACHE]) }
+        Tools {
+            old: Chunk::default(),
+            slots: Vec::with_capacity(1 << 10),
+            frames: Box::new([(0, 0); FRAME_CACHE]),
+        }
     }
 }
 
@@ -196,7 +200,9 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
     #[inline(always)]
     pub fn moves(&self, word: Word) -> bool {
         let plan = &self.plan;
-        plan.from.has(word) && is_address(word) && !(MAJOR && (plan.old.has(word) || plan.survivors.has(word)))
+        plan.from.has(word)
+            && is_address(word)
+            && !(MAJOR && (plan.old.has(word) || plan.survivors.has(word)))
     }
 
     /// What a word becomes: the address of its object's copy, or the value that its cell has.
@@ -302,14 +308,24 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
             write(copy.wrapping_add(1), object.get(1).0);
         } else {
             // SAFETY: both have so many words, and only an object's first word is ever forwarded.
-            unsafe { copy.add(1).copy_from_nonoverlapping(object.slot(1), words - 1) };
+            unsafe {
+                copy.add(1)
+                    .copy_from_nonoverlapping(object.slot(1), words - 1)
+            };
         }
         object.set(0, Value((copy as Word) << 8 | FORWARDED));
         copy as Word | TAG_BOXED
     }
 
     #[inline(always)]
-    fn copy_values(&mut self, object: Value, expected: Word, header: Word, words: usize, old: bool) -> Word {
+    fn copy_values(
+        &mut self,
+        object: Value,
+        expected: Word,
+        header: Word,
+        words: usize,
+        old: bool,
+    ) -> Word {
         let copy = self.allocate(words, old);
         self.reserve(words);
         write(copy, header);
@@ -321,7 +337,9 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
         if SHARED && expected & KIND_MASK != CONSTRUCTION {
             // SAFETY: the first word of an object is aligned, and always accessed atomically.
             let first = unsafe { AtomicU64::from_ptr(object.slot(0)) };
-            if let Err(other) = first.compare_exchange(expected, forward, Ordering::AcqRel, Ordering::Acquire) {
+            if let Err(other) =
+                first.compare_exchange(expected, forward, Ordering::AcqRel, Ordering::Acquire)
+            {
                 return other >> 8 | object.tag();
             }
         } else {
@@ -337,7 +355,12 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
         write(slot, word);
         write(top, slot as Word);
         // A major collection must also see the constants, which may name top-level values.
-        let wanted = is_address(word) & if MAJOR { word != 0 } else { self.plan.from.has(word) };
+        let wanted = is_address(word)
+            & if MAJOR {
+                word != 0
+            } else {
+                self.plan.from.has(word)
+            };
         top.wrapping_add(usize::from(wanted))
     }
 
@@ -364,9 +387,15 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
         };
         let size = if large { bytes } else { CHUNK_BYTES };
         let start = top.fetch_add(size, Ordering::Relaxed);
-        assert!(start + size <= end, "each space has room for twice the memory limit");
+        assert!(
+            start + size <= end,
+            "each space has room for twice the memory limit"
+        );
         if !large {
-            self.chunks[usize::from(old)] = Chunk { next: start + bytes, end: start + size };
+            self.chunks[usize::from(old)] = Chunk {
+                next: start + bytes,
+                end: start + size,
+            };
         }
         start as *mut Word
     }
@@ -376,7 +405,10 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
     pub fn add_slots(&mut self, slots: &[Word]) {
         self.reserve(slots.len());
         // SAFETY: the room is reserved.
-        unsafe { self.top.copy_from_nonoverlapping(slots.as_ptr(), slots.len()) };
+        unsafe {
+            self.top
+                .copy_from_nonoverlapping(slots.as_ptr(), slots.len())
+        };
         self.top = self.top.wrapping_add(slots.len());
     }
 

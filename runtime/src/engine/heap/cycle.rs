@@ -52,22 +52,37 @@ struct Pool {
 }
 
 impl<'a> Cycle<'a> {
-    pub(super) fn new(shared: &'static Shared, workers: &'a [*mut Worker], books: &mut Books, major: bool) -> Cycle<'a> {
+    pub(super) fn new(
+        shared: &'static Shared,
+        workers: &'a [*mut Worker],
+        books: &mut Books,
+        major: bool,
+    ) -> Cycle<'a> {
         let spaces = &shared.heap.spaces;
         let mut leftovers = mem::take(&mut books.leftovers);
         let mut earlier_remembered = mem::take(&mut leftovers.remembered);
         if major {
             earlier_remembered.clear();
             leftovers.tools.iter_mut().for_each(Tools::forget_chunk);
-            shared.heap.old_top.store(spaces.old(books.old_side ^ 1).start, Relaxed);
+            shared
+                .heap
+                .old_top
+                .store(spaces.old(books.old_side ^ 1).start, Relaxed);
         }
         Cycle {
             shared,
-            plan: Plan::new(spaces, books.old_side ^ usize::from(major), books.survivor_side ^ 1, major),
+            plan: Plan::new(
+                spaces,
+                books.old_side ^ usize::from(major),
+                books.survivor_side ^ 1,
+                major,
+            ),
             survivor_top: AtomicU64::new(spaces.survivors(books.survivor_side ^ 1).start),
             liveness: major.then(|| Liveness::new(&shared.program)),
             workers,
-            taken: (0..=workers.len()).map(|_| AtomicBool::new(false)).collect(),
+            taken: (0..=workers.len())
+                .map(|_| AtomicBool::new(false))
+                .collect(),
             earlier_remembered,
             leftovers: Mutex::new(leftovers),
             pool: Monitor::default(),
@@ -78,15 +93,22 @@ impl<'a> Cycle<'a> {
     /// `running` workers are awake to help, and about `expected` bytes will be copied.
     pub fn run(&self, leader: usize, running: usize, expected: Word) {
         let wanted = (expected / BYTES_FOR_EACH_THREAD) as usize;
-        let extra = if wanted > running { wanted.min(self.shared.scheduler.cores()).saturating_sub(running) } else { 0 };
+        let extra = if wanted > running {
+            wanted
+                .min(self.shared.scheduler.cores())
+                .saturating_sub(running)
+        } else {
+            0
+        };
         if running + extra == 1 {
             return self.take_part::<false>(leader);
         }
+        let common = self.workers.len();
         let take_part = |worker: usize| self.take_part::<true>(worker);
         thread::scope(|scope| {
             for _ in 0..extra {
                 // Without the thread, the others do its share.
-                let _ = thread::Builder::new().spawn_scoped(scope, || take_part(self.workers.len()));
+                let _ = thread::Builder::new().spawn_scoped(scope, || take_part(common));
             }
             self.shared.world.together(leader, &take_part);
         });
@@ -97,7 +119,10 @@ impl<'a> Cycle<'a> {
         if let Some(liveness) = &self.liveness {
             liveness.drop_dead_globals(&self.shared.program);
         }
-        let leftovers = self.leftovers.into_inner().unwrap_or_else(PoisonError::into_inner);
+        let leftovers = self
+            .leftovers
+            .into_inner()
+            .unwrap_or_else(PoisonError::into_inner);
         (leftovers, self.survivor_top.into_inner())
     }
 
@@ -110,7 +135,11 @@ impl<'a> Cycle<'a> {
     }
 
     fn copy<const MAJOR: bool, const SHARED: bool>(&self, own: usize) {
-        let leftovers = || self.leftovers.lock().unwrap_or_else(PoisonError::into_inner);
+        let leftovers = || {
+            self.leftovers
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+        };
         let tools = leftovers().tools.pop().unwrap_or_default();
         let mut copier = Copier::<MAJOR, SHARED>::new(self, tools);
         self.pool.update(|pool| pool.busy += 1);

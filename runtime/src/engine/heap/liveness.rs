@@ -26,7 +26,11 @@ impl Liveness {
     pub fn new(program: &Program) -> Liveness {
         let flags = |count: usize| (0..count).map(|_| AtomicBool::new(false)).collect();
         let image = program.image;
-        let constants = if image.code_pointers.is_empty() { 0 } else { image.constants.len() };
+        let constants = if image.code_pointers.is_empty() {
+            0
+        } else {
+            image.constants.len()
+        };
         let start = program.constants.as_ptr() as Word;
         Liveness {
             code: flags(image.code.len() / CODE_ALIGNMENT + 1),
@@ -56,7 +60,10 @@ fn is_news(flag: &AtomicBool) -> bool {
 impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
     #[inline(always)]
     fn liveness(&self) -> &'a Liveness {
-        self.cycle.liveness.as_ref().expect("the collection is major")
+        self.cycle
+            .liveness
+            .as_ref()
+            .expect("the collection is major")
     }
 
     #[inline(always)]
@@ -118,7 +125,9 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
     /// Follows one piece of newly reached code, or one constant. Gives whether there was any.
     #[inline(never)]
     pub fn follow_references(&mut self) -> bool {
-        let Some(reached) = self.reached.pop().map(Value) else { return false };
+        let Some(reached) = self.reached.pop().map(Value) else {
+            return false;
+        };
         let program = &self.cycle.shared.program;
         let fields = match reached.tag() {
             TAG_LIST => reached.values(0, 2),

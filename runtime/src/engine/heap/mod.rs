@@ -15,10 +15,10 @@ use std::time::{Duration, Instant};
 
 use self::cycle::{Cycle, Leftovers};
 pub use self::spaces::{Area, Spaces};
+use super::Worker;
 use super::mapping::{self, HUGE_PAGE};
 use super::program::Program;
 use super::value::store;
-use super::Worker;
 use crate::contract::layout::Word;
 use crate::plain::host::{Statistics, describe_size};
 
@@ -87,7 +87,9 @@ struct Books {
 pub fn collect(worker: &mut Worker, depth: Depth) {
     let shared = worker.shared;
     let mut fits = true;
-    if let Some(running) = shared.world.stop(worker.index, || shared.scheduler.interrupt_others(worker.index)) {
+    if let Some(running) = shared.world.stop(worker.index, || {
+        shared.scheduler.interrupt_others(worker.index)
+    }) {
         if !shared.is_halted() {
             fits = shared.heap.collect_stopped(worker, depth, running);
         }
@@ -164,7 +166,9 @@ impl Heap {
         let used = area.stack_top - pointer;
         let wanted = used + STACK_STEP.max(used / 16);
         if wanted > HUGE_PAGE && area.stack_top - area.stack_floor <= HUGE_PAGE {
-            mapping::prefer_huge_pages(area.stack_top - self.spaces.worker_limit..area.stack_top - HUGE_PAGE);
+            mapping::prefer_huge_pages(
+                area.stack_top - self.spaces.worker_limit..area.stack_top - HUGE_PAGE,
+            );
         }
         let fits = wanted <= self.spaces.worker_limit;
         if fits {
@@ -175,7 +179,8 @@ impl Heap {
 
     /// Gives back what a stack has stopped using.
     pub fn shrink_stack(&self, area: &mut Area, pointer: Word) {
-        let kept = 2 * (area.stack_top - pointer) + KEPT_RESIDENT.min(self.spaces.limit / 16).max(STACK_STEP);
+        let kept = 2 * (area.stack_top - pointer)
+            + KEPT_RESIDENT.min(self.spaces.limit / 16).max(STACK_STEP);
         if area.stack_top - area.stack_floor > 2 * kept {
             mapping::release(area.stack_floor..area.stack_top - kept);
             self.move_floor(area, area.stack_top - kept);
@@ -183,7 +188,8 @@ impl Heap {
     }
 
     fn move_floor(&self, area: &mut Area, floor: Word) {
-        self.stack_bytes.fetch_add(area.stack_floor.wrapping_sub(floor), Relaxed);
+        self.stack_bytes
+            .fetch_add(area.stack_floor.wrapping_sub(floor), Relaxed);
         area.stack_floor = floor;
     }
 
@@ -219,10 +225,18 @@ impl Heap {
         let fits = self.settle(books, major, survivor_top, young);
         if is_check_due {
             // A large heap is checked less often, so that checking stays linear in the run's length.
-            books.next_check = books.collections + verify::verify(shared, &workers, books) as u64 / 256;
+            books.next_check =
+                books.collections + verify::verify(shared, &workers, books) as u64 / 256;
         }
-        let smallest = if running > 1 { SMALLEST_SHARED_NURSERY } else { 0 };
-        let nursery = books.nursery_bytes.max(smallest).min(self.spaces.limit / (8 * running as Word));
+        let smallest = if running > 1 {
+            SMALLEST_SHARED_NURSERY
+        } else {
+            0
+        };
+        let nursery = books
+            .nursery_bytes
+            .max(smallest)
+            .min(self.spaces.limit / (8 * running as Word));
         for worker in each_worker() {
             self.empty_nursery(worker, if self.stress { 0 } else { nursery });
         }
@@ -232,9 +246,14 @@ impl Heap {
 
     /// Swaps the spaces after a collection, and decides on the next. Gives whether all fits.
     fn settle(&self, books: &mut Books, major: bool, survivor_top: Word, young: Word) -> bool {
-        let release = |start: Word, used: Word| mapping::release(start + KEPT_RESIDENT..start + used + HUGE_PAGE);
+        let release = |start: Word, used: Word| {
+            mapping::release(start + KEPT_RESIDENT..start + used + HUGE_PAGE)
+        };
         if books.survivor_bytes > 2 * KEPT_RESIDENT {
-            release(self.spaces.survivors(books.survivor_side).start, books.survivor_bytes);
+            release(
+                self.spaces.survivors(books.survivor_side).start,
+                books.survivor_bytes,
+            );
         }
         books.survivor_side ^= 1;
         books.survivor_bytes = survivor_top - self.spaces.survivors(books.survivor_side).start;
@@ -298,7 +317,10 @@ impl Heap {
         statistics.others.extend([
             ("major collections", books.major_collections.to_string()),
             ("copied", describe_size(books.copied as usize)),
-            ("largest live heap", describe_size(books.largest_live as usize)),
+            (
+                "largest live heap",
+                describe_size(books.largest_live as usize),
+            ),
         ]);
     }
 }

@@ -20,13 +20,28 @@ impl Worker {
     /// The roots that are neither in frames nor on the root stack.
     pub(super) fn loose_roots(&mut self) -> impl Iterator<Item = *mut Word> {
         let context = &mut self.context;
-        let words = [&mut context.choice, &mut context.trail, &mut context.woken, &mut context.blocked];
-        let values = [&mut self.searches.ledger, &mut self.persistent, &mut self.tasking.awaited];
-        words.into_iter().chain(values.map(|value| &mut value.0)).map(std::ptr::from_mut)
+        let words = [
+            &mut context.choice,
+            &mut context.trail,
+            &mut context.woken,
+            &mut context.blocked,
+        ];
+        let values = [
+            &mut self.searches.ledger,
+            &mut self.persistent,
+            &mut self.tasking.awaited,
+        ];
+        words
+            .into_iter()
+            .chain(values.map(|value| &mut value.0))
+            .map(std::ptr::from_mut)
     }
 
     fn take_remembered<'a>(&mut self) -> &'a [Word] {
-        let (start, end) = (self.area.remembered, mem::replace(&mut self.machine.remembered_top, self.area.remembered));
+        let (start, end) = (
+            self.area.remembered,
+            mem::replace(&mut self.machine.remembered_top, self.area.remembered),
+        );
         // SAFETY: the write barrier filled this part of the list, and nothing adds to it now.
         unsafe { slice::from_raw_parts(start as *const Word, (end - start) as usize / WORD_BYTES) }
     }
@@ -76,7 +91,9 @@ impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
         for frame in worker.frames().take_while(|frame| !frame.behind_barrier) {
             if self.scan_frame(&frame, frame.pointer - top > LASTING_DEPTH, spare) {
                 barriers.clear();
-            } else if frame.return_slot >= last_barrier + BARRIER_SPACING && frame.kind() != FrameKind::Exit {
+            } else if frame.return_slot >= last_barrier + BARRIER_SPACING
+                && frame.kind() != FrameKind::Exit
+            {
                 last_barrier = frame.return_slot;
                 barriers.push(last_barrier);
                 if frame.pointer - top > LASTING_DEPTH {
@@ -132,9 +149,15 @@ impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
     }
 
     fn scan_root_stack(&mut self, roots: &mut Roots) {
-        let Roots { values, clean, changed } = roots;
+        let Roots {
+            values,
+            clean,
+            changed,
+        } = roots;
         changed.retain(|&index| index < *clean && self.visit_root(&mut values[index].0, false));
-        let lasting = values.len().saturating_sub(LASTING_DEPTH as usize / WORD_BYTES);
+        let lasting = values
+            .len()
+            .saturating_sub(LASTING_DEPTH as usize / WORD_BYTES);
         let mut first_young = values.len();
         for (index, value) in values.iter_mut().enumerate().skip(*clean) {
             if self.visit_root(&mut value.0, index < lasting) {

@@ -18,7 +18,13 @@ impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
     /// made. Every selector on the way becomes an alias of it, so that no chain is walked twice.
     #[inline(never)]
     pub fn select_through(&self, selector: Value) -> Option<Word> {
-        let step = |cell: Value| if self.moves(cell.0) { self.step(cell, &mut { FUEL }) } else { None };
+        let step = |cell: Value| {
+            if self.moves(cell.0) {
+                self.step(cell, &mut { FUEL })
+            } else {
+                None
+            }
+        };
         let (mut end, mut length) = (step(selector)?, 1usize);
         let mut landmark = selector;
         while let Some(next) = step(end) {
@@ -71,7 +77,11 @@ impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
         let field = usize::from(code_info(code).arity);
         let (whole, first) = self.current(whole);
         match whole.tag() {
-            TAG_LIST if shape == TAG_LIST => Some(if field == 0 { Value(first) } else { whole.get(1) }),
+            TAG_LIST if shape == TAG_LIST => Some(if field == 0 {
+                Value(first)
+            } else {
+                whole.get(1)
+            }),
             TAG_BOXED if shape == first => Some(whole.get(1 + field)),
             _ => None,
         }

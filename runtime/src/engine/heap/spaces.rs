@@ -52,7 +52,13 @@ impl Spaces {
             match Mapping::new(length as usize) {
                 Ok(mapping) => {
                     let base = mapping.start.next_multiple_of(HUGE_PAGE);
-                    return Ok(Spaces { _mapping: mapping, limit, worker_limit, base, workers });
+                    return Ok(Spaces {
+                        _mapping: mapping,
+                        limit,
+                        worker_limit,
+                        base,
+                        workers,
+                    });
                 }
                 Err(error) if limit <= SMALLEST_RETRY => return Err(error),
                 Err(_) => limit /= 2,
@@ -89,7 +95,11 @@ impl Spaces {
     }
 
     pub fn survivors(&self, side: usize) -> Range<Word> {
-        let start = if side == 0 { self.young_base() } else { self.nurseries().end };
+        let start = if side == 0 {
+            self.young_base()
+        } else {
+            self.nurseries().end
+        };
         start..start + span(2 * self.limit)
     }
 
@@ -122,6 +132,9 @@ impl Region {
 
 impl From<Range<Word>> for Region {
     fn from(range: Range<Word>) -> Region {
-        Region { start: range.start, size: range.end - range.start }
+        Region {
+            start: range.start,
+            size: range.end - range.start,
+        }
     }
 }

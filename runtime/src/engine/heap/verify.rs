@@ -11,10 +11,10 @@ use rustc_hash::FxHashSet;
 use super::Books;
 use super::copy::{is_address, is_forwarded, is_spent, shape};
 use crate::contract::layout::*;
+use crate::engine::Worker;
 use crate::engine::frames::FrameKind;
 use crate::engine::run::Shared;
 use crate::engine::value::*;
-use crate::engine::Worker;
 
 struct Verifier {
     heap: Range<Word>,
@@ -59,22 +59,30 @@ impl Verifier {
         for frame in worker.frames() {
             skipped |= frame.behind_barrier;
             let offsets = match frame.kind() {
-                FrameKind::Compiled => {
-                    program.frame(frame.address).expect("a frame entry").roots.of(&program.image.slots)
-                }
+                FrameKind::Compiled => program
+                    .frame(frame.address)
+                    .expect("a frame entry")
+                    .roots
+                    .of(&program.image.slots),
                 FrameKind::Update | FrameKind::Apply => &[-8],
                 FrameKind::Entry(_) | FrameKind::Exit => &[],
             };
             self.words += 1;
             for &offset in offsets {
                 let young = self.check(load(frame.slot(offset)));
-                assert!(!(young && skipped), "a frame behind a barrier holds a young object");
+                assert!(
+                    !(young && skipped),
+                    "a frame behind a barrier holds a young object"
+                );
             }
         }
         let roots = &worker.roots;
         for (index, value) in roots.values.iter().enumerate() {
             let skipped = index < roots.clean && !roots.changed.contains(&index);
-            assert!(!(self.check(value.0) && skipped), "a clean root holds a young object");
+            assert!(
+                !(self.check(value.0) && skipped),
+                "a clean root holds a young object"
+            );
         }
         for root in worker.loose_roots() {
             self.check(load(root));
@@ -88,7 +96,10 @@ impl Verifier {
             return false;
         }
         let young = self.survivors.contains(&word);
-        assert!(young || self.old.contains(&word), "{word:#x} is in a space that is not in use");
+        assert!(
+            young || self.old.contains(&word),
+            "{word:#x} is in a space that is not in use"
+        );
         if self.seen.insert(word) {
             self.pending.push(Value(word));
         }
@@ -98,7 +109,10 @@ impl Verifier {
     fn check_field(&mut self, slot: *const Word, in_old: bool) {
         let young = self.check(load(slot));
         let remembered = self.remembered.contains(&(slot as Word));
-        assert!(!(young && in_old) || remembered, "the old slot {slot:?} is not remembered");
+        assert!(
+            !(young && in_old) || remembered,
+            "the old slot {slot:?} is not remembered"
+        );
     }
 
     fn check_object(&mut self, object: Value) {
@@ -114,9 +128,16 @@ impl Verifier {
             (TAG_CELL, UNKNOWN) => 1..2,
             (TAG_CELL, CODE) => {
                 let info = code_info(first);
-                assert!(matches!(info.kind, CodeKind::Thunk | CodeKind::Selector), "{object:x?} is no thunk");
+                assert!(
+                    matches!(info.kind, CodeKind::Thunk | CodeKind::Selector),
+                    "{object:x?} is no thunk"
+                );
                 let is_done = matches!(object.state(), State::Value(_) | State::Alias(_));
-                1..if is_done || is_spent(object.get(CELL_STATE).0) { 2 } else { info.words as usize }
+                1..if is_done || is_spent(object.get(CELL_STATE).0) {
+                    2
+                } else {
+                    info.words as usize
+                }
             }
             _ => panic!("{object:x?} has the header {first:#x}"),
         };

@@ -22,12 +22,10 @@ impl Worker {
         } else if let Some((frame, fork)) = self.oldest_fork() {
             self.promote(&frame, fork);
         } else if self.search_depth() == 0 {
-            self.note_starving();
+            let starved = Value(self.context.starved).as_count();
+            let interval = scheduler.pulse.interval().as_nanos() as usize;
+            self.context.starved = Value::count(starved + interval).0;
         }
-    }
-
-    fn note_starving(&mut self) {
-        let _ = self.shared.scheduler.pulse.interval();
     }
 
     /// Frames under a search are passed over: their work may read the search's bindings.
@@ -35,7 +33,8 @@ impl Worker {
         let program = &self.shared.program;
         let outside = self.outside_searches();
         // Every fourth beat looks three times as far, which keeps the average low.
-        let most = FEWEST_FRAMES.saturating_mul(3usize.saturating_pow(self.tasking.beats.trailing_zeros() / 2));
+        let most = FEWEST_FRAMES
+            .saturating_mul(3usize.saturating_pow(self.tasking.beats.trailing_zeros() / 2));
         let (mut address, mut forks): (Word, &[ForkEntry]) = (0, &[]);
         let mut oldest = None;
         for frame in self.frames().take(most) {

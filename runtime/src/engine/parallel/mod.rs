@@ -20,5 +20,5 @@ mod sync {
 pub use monitor::Monitor;
 pub use scheduler::Scheduler;
 pub use tasks::Tasking;
-pub use ticker::tick;
+pub(super) use ticker::tick;
 pub use world::World;

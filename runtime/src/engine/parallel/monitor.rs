@@ -46,7 +46,10 @@ impl<T> Monitor<T> {
                 return result;
             }
             inner.1 += 1;
-            inner = self.changed.wait(inner).unwrap_or_else(PoisonError::into_inner);
+            inner = self
+                .changed
+                .wait(inner)
+                .unwrap_or_else(PoisonError::into_inner);
             inner.1 -= 1;
         }
     }
@@ -56,7 +59,10 @@ impl<T> Monitor<T> {
         let mut inner = self.inner.lock().unwrap_or_else(PoisonError::into_inner);
         if !ready(&inner.0) {
             inner.1 += 1;
-            (inner, _) = self.changed.wait_timeout(inner, longest).unwrap_or_else(PoisonError::into_inner);
+            (inner, _) = self
+                .changed
+                .wait_timeout(inner, longest)
+                .unwrap_or_else(PoisonError::into_inner);
             inner.1 -= 1;
         }
     }

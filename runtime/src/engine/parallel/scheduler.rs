@@ -63,7 +63,14 @@ struct Turns {
 impl Scheduler {
     pub fn new(options: &Options, stress: bool, every_beat: bool) -> Scheduler {
         let threads = options.threads.max(1);
-        let most = if threads == 1 { 1 } else { threads.saturating_mul(2).saturating_add(12).min(MOST_WORKERS) };
+        let most = if threads == 1 {
+            1
+        } else {
+            threads
+                .saturating_mul(2)
+                .saturating_add(12)
+                .min(MOST_WORKERS)
+        };
         Scheduler {
             threads,
             stress,
@@ -105,8 +112,12 @@ impl Scheduler {
         steal(&self.roster().stealers)
     }
 
-    pub(in crate::engine) fn add_first_worker(&self, shared: &'static Shared) -> &'static mut Worker {
-        self.turns.with(|turns| (turns.busy, turns.started) = (1, 1));
+    pub(in crate::engine) fn add_first_worker(
+        &self,
+        shared: &'static Shared,
+    ) -> &'static mut Worker {
+        self.turns
+            .with(|turns| (turns.busy, turns.started) = (1, 1));
         self.add_worker(shared)
     }
 
@@ -155,7 +166,9 @@ impl Scheduler {
     /// Whether a task offered now would find a worker.
     pub fn has_free_turn(&self) -> bool {
         let cores = self.cores();
-        self.turns.with(|turns| turns.busy < cores && (turns.idle > 0 || turns.started < self.most_workers()))
+        self.turns.with(|turns| {
+            turns.busy < cores && (turns.idle > 0 || turns.started < self.most_workers())
+        })
     }
 
     /// Gives a free turn, if there is one, to an idle worker or a new one, to look for tasks.
@@ -171,12 +184,16 @@ impl Scheduler {
             if needs_thread {
                 (turns.started, turns.busy) = (turns.started + 1, turns.busy + 1);
             } else if turns.idle > 0 {
-                (turns.idle, turns.calls, turns.busy) = (turns.idle - 1, turns.calls + 1, turns.busy + 1);
+                (turns.idle, turns.calls, turns.busy) =
+                    (turns.idle - 1, turns.calls + 1, turns.busy + 1);
             }
             needs_thread
         });
         if needs_thread {
-            match thread::Builder::new().stack_size(THREAD_STACK).spawn(move || help(shared)) {
+            match thread::Builder::new()
+                .stack_size(THREAD_STACK)
+                .spawn(move || help(shared))
+            {
                 Ok(thread) => self.roster().threads.push(thread),
                 // The tasks are done by those who offered them.
                 Err(_) => self.turns.with(|turns| turns.busy -= 1),
@@ -187,7 +204,6 @@ impl Scheduler {
     /// Gives up a turn while waiting for another worker.
     pub(super) fn yield_turn(&self) {
         self.turns.with(|turns| turns.busy -= 1);
-        
     }
 
     /// Takes it back, even if that makes one too many until a task ends.
@@ -202,7 +218,8 @@ impl Scheduler {
 
     /// Gives up a turn for want of tasks, and waits for the next. `false` means that the run is over.
     fn idle(&self) -> bool {
-        self.turns.with(|turns| (turns.busy, turns.idle) = (turns.busy - 1, turns.idle + 1));
+        self.turns
+            .with(|turns| (turns.busy, turns.idle) = (turns.busy - 1, turns.idle + 1));
         self.ask_for_work();
         self.turns.wait(|turns| match turns.calls {
             _ if turns.over => Some(false),

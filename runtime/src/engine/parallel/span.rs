@@ -34,7 +34,11 @@ pub struct Clock {
 
 impl Spans {
     pub fn new(measuring: bool, every_beat: bool) -> Spans {
-        Spans { measuring, every_beat: measuring && every_beat, figures: Mutex::default() }
+        Spans {
+            measuring,
+            every_beat: measuring && every_beat,
+            figures: Mutex::default(),
+        }
     }
 
     fn figures(&self) -> MutexGuard<'_, Figures> {
@@ -44,12 +48,17 @@ impl Spans {
     pub fn report(&self, statistics: &mut Statistics) {
         let figures = self.figures();
         let time = |time: Duration| format!("{:.1} ms", time.as_secs_f64() * 1e3);
-        statistics.others.extend([("work", time(figures.work)), ("span", time(figures.span))]);
+        statistics
+            .others
+            .extend([("work", time(figures.work)), ("span", time(figures.span))]);
     }
 }
 
 fn processor_time(clock: libc::clockid_t) -> Duration {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
+    let mut time = libc::timespec {
+        tv_sec: 0,
+        tv_nsec: 0,
+    };
     // SAFETY: the call only writes `time`.
     unsafe { libc::clock_gettime(clock, &mut time) };
     Duration::new(time.tv_sec as u64, time.tv_nsec as u32)

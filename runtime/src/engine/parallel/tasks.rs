@@ -86,7 +86,10 @@ impl Worker {
         let tasks = &self.tasking.tasks;
         if thunk.is_cell() && matches!(thunk.state(), State::Fresh) && tasks.len() < MOST_TASKS {
             let was_empty = tasks.is_empty();
-            tasks.push(Task { thunk, speculative: speculative || self.is_speculating() });
+            tasks.push(Task {
+                thunk,
+                speculative: speculative || self.is_speculating(),
+            });
             self.shared.scheduler.offered.fetch_add(1, Relaxed);
             // A stream of tiny hints must not wake a worker for each: the heartbeat will.
             if !speculative || (was_empty && self.shared.scheduler.pulse.is_eager()) {
@@ -101,7 +104,9 @@ impl Worker {
 
     /// Whether any worker has a task on offer.
     pub(super) fn is_work_on_offer(&self) -> bool {
-        self.shared.scheduler.steal_with(|stealers| stealers.iter().any(|tasks| !tasks.is_empty()))
+        self.shared
+            .scheduler
+            .steal_with(|stealers| stealers.iter().any(|tasks| !tasks.is_empty()))
     }
 
     /// Steals and runs tasks until there are none, or too many workers are busy.
@@ -123,14 +128,18 @@ impl Worker {
                 scheduler.ended.update(|ended| *ended += 1);
             }
         }
-        shared.heap.shrink_stack(&mut self.area, assembly::stack_pointer());
+        shared
+            .heap
+            .shrink_stack(&mut self.area, assembly::stack_pointer());
     }
 
     fn steal(&self) -> Option<Task> {
         self.shared.scheduler.steal_with(|stealers| {
             let (before, after) = stealers.split_at(self.index);
             after.iter().chain(before).find_map(|tasks| {
-                std::iter::repeat_with(|| tasks.steal()).find(|steal| !steal.is_retry()).and_then(Steal::success)
+                std::iter::repeat_with(|| tasks.steal())
+                    .find(|steal| !steal.is_retry())
+                    .and_then(Steal::success)
             })
         })
     }
@@ -164,7 +173,10 @@ impl Worker {
         if self.tasking.beat.swap(false, SeqCst) {
             self.serve_beat();
         }
-        let is_greedy = self.tasking.ceiling.is_some_and(|ceiling| self.shared.heap.footprint() > ceiling);
+        let is_greedy = self
+            .tasking
+            .ceiling
+            .is_some_and(|ceiling| self.shared.heap.footprint() > ceiling);
         if self.index != 0 && (is_greedy || self.is_memory_short()) {
             self.hold_until_needed();
         }

@@ -56,7 +56,12 @@ pub(in crate::engine) fn tick(shared: &Shared, started: Instant) {
     let (scheduler, options) = (&shared.scheduler, shared.options);
     let pulse = &scheduler.pulse;
     let beats = options.threads > 1 || scheduler.spans.every_beat;
-    let mut last_beat = started + if scheduler.stress { Duration::ZERO } else { FIRST_BEAT };
+    let mut last_beat = started
+        + if scheduler.stress {
+            Duration::ZERO
+        } else {
+            FIRST_BEAT
+        };
     while !shared.is_halted() {
         if options.interrupt.is_raised() {
             return shared.halt(Stop::Interrupted);
@@ -76,7 +81,9 @@ pub(in crate::engine) fn tick(shared: &Shared, started: Instant) {
         let until_beat = (last_beat + interval).saturating_duration_since(Instant::now());
         if beats && !until_beat.is_zero() {
             sleep = sleep.min(until_beat);
-        } else if beats && (scheduler.stress || scheduler.spans.every_beat || scheduler.has_free_turn()) {
+        } else if beats
+            && (scheduler.stress || scheduler.spans.every_beat || scheduler.has_free_turn())
+        {
             scheduler.beat();
             last_beat = Instant::now();
             sleep = sleep.min(interval);

@@ -41,7 +41,9 @@ impl Worker {
         self.tasking.awaited = thunk;
         let mut is_ring = false;
         self.sleep_until(|worker, slept| {
-            let Some(owner) = other(worker.tasking.awaited) else { return true };
+            let Some(owner) = other(worker.tasking.awaited) else {
+                return true;
+            };
             scheduler.waits[own].store(owner + 1, Relaxed);
             is_ring = slept >= LONGEST_SLEEP && worker.is_awaited_by(own) && worker.confirm_ring();
             is_ring
@@ -86,19 +88,27 @@ impl Worker {
     fn is_awaited_by(&self, first: usize) -> bool {
         let waits = &self.shared.scheduler.waits;
         let next = |&worker: &usize| waits[worker].load(Relaxed).checked_sub(1);
-        std::iter::successors(next(&first), next).take(waits.len()).any(|worker| worker == self.index)
+        std::iter::successors(next(&first), next)
+            .take(waits.len())
+            .any(|worker| worker == self.index)
     }
 
     /// Whether this worker truly waits for itself. Only a stopped world gives a consistent view.
     fn confirm_ring(&mut self) -> bool {
         let (shared, own) = (self.shared, self.index);
         let mut is_ring = false;
-        if shared.world.stop(own, || shared.scheduler.interrupt_others(own)).is_some() {
+        if shared
+            .world
+            .stop(own, || shared.scheduler.interrupt_others(own))
+            .is_some()
+        {
             let workers = shared.scheduler.workers();
             // SAFETY: the world is stopped, so no worker changes what it awaits.
             let next = |&worker: &usize| claimant(unsafe { (*workers[worker]).tasking.awaited });
             is_ring = !shared.is_halted()
-                && std::iter::successors(next(&own), next).take(workers.len()).any(|worker| worker == own);
+                && std::iter::successors(next(&own), next)
+                    .take(workers.len())
+                    .any(|worker| worker == own);
             shared.world.restart();
         }
         self.check_halt();

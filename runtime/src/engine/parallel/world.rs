@@ -28,7 +28,8 @@ struct State {
 
 impl World {
     pub fn enter(&self) {
-        self.state.wait(|state| (!state.stopping).then(|| state.inside += 1));
+        self.state
+            .wait(|state| (!state.stopping).then(|| state.inside += 1));
     }
 
     pub fn leave(&self) {
@@ -58,7 +59,10 @@ impl World {
             Some(1) => Some(1),
             Some(_) => {
                 interrupt_others();
-                Some(self.state.wait(|state| (state.paused + 1 == state.inside).then_some(state.inside)))
+                Some(
+                    self.state
+                        .wait(|state| (state.paused + 1 == state.inside).then_some(state.inside)),
+                )
             }
         }
     }
@@ -91,7 +95,8 @@ impl World {
         if let Some(job) = job {
             job(worker);
             self.state.update(|state| state.on_the_job -= 1);
-            self.state.wait(|state| (state.restarts != stop).then_some(()));
+            self.state
+                .wait(|state| (state.restarts != stop).then_some(()));
         }
     }
 
@@ -103,6 +108,7 @@ impl World {
         self.state.update(|state| state.job = Some(shared));
         job(worker);
         self.state.with(|state| state.job = None);
-        self.state.wait(|state| (state.on_the_job == 0).then_some(()));
+        self.state
+            .wait(|state| (state.on_the_job == 0).then_some(()));
     }
 }

@@ -41,7 +41,9 @@ impl Worker {
         self.holding(FxHashMap::default(), |worker, seen| {
             worker.copy(copy, Pass::Renaming, &mut |worker, unknown| {
                 let count = seen.len();
-                *seen.entry(unknown).or_insert_with(|| stand_in(worker, count, unknown))
+                *seen
+                    .entry(unknown)
+                    .or_insert_with(|| stand_in(worker, count, unknown))
             })
         })
     }
@@ -110,7 +112,9 @@ impl Worker {
     ) -> Option<Value> {
         let value = match self.resolve(value) {
             Resolved::Value(value) => value,
-            Resolved::Unbound(unknown) if self.owns(unknown) => return Some(unbound(self, unknown)),
+            Resolved::Unbound(unknown) if self.owns(unknown) => {
+                return Some(unbound(self, unknown));
+            }
             Resolved::Unbound(unknown) => self.wait_for(unknown),
             Resolved::Blocked => return None,
         };
@@ -163,7 +167,13 @@ fn parts<'a>(value: Value) -> &'a [Value] {
 /// The predicate of a set whose members are all known.
 fn membership(worker: &mut Worker, members: &[Value], candidate: Value) -> Value {
     worker.sentence(
-        |worker, captured, continuation| try_member(worker, &[captured[0], captured[1], continuation], Value::NONE),
+        |worker, captured, continuation| {
+            try_member(
+                worker,
+                &[captured[0], captured[1], continuation],
+                Value::NONE,
+            )
+        },
         &[members[0], candidate],
     )
 }
@@ -172,7 +182,8 @@ fn try_member(worker: &mut Worker, captured: &[Value], _: Value) -> Next {
     let (candidate, continuation) = (captured[1], captured[2]);
     match captured[0].as_list() {
         Some((member, rest))
-            if rest == Value::NIL || worker.push_choice(try_member, &[rest, candidate, continuation]) =>
+            if rest == Value::NIL
+                || worker.push_choice(try_member, &[rest, candidate, continuation]) =>
         {
             worker.unify_then(candidate, member, continuation)
         }

@@ -46,7 +46,10 @@ impl Worker {
         } else {
             let larger = self.empty_table(2 * capacity(table));
             larger.set(COUNT, table.get(COUNT));
-            for pair in table.contents()[1..].chunks(2).filter(|pair| pair[0] != Value::NONE) {
+            for pair in table.contents()[1..]
+                .chunks(2)
+                .filter(|pair| pair[0] != Value::NONE)
+            {
                 let mut place = home(larger, pair[0]);
                 while larger.get(place) != Value::NONE {
                     place = following(larger, place);
@@ -66,7 +69,10 @@ impl Worker {
         // SAFETY: the room was just allocated.
         unsafe { start.write_bytes(0, 1 + length) };
         let table = Value(start as Word | TAG_BOXED);
-        table.set(0, Value((length as Word) << LENGTH_SHIFT | Internal::Record.low_byte()));
+        table.set(
+            0,
+            Value((length as Word) << LENGTH_SHIFT | Internal::Record.low_byte()),
+        );
         table.set(COUNT, Value::count(0));
         table
     }

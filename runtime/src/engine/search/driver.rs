@@ -97,7 +97,12 @@ impl Worker {
     /// May collect. Whether a sentence holds, by an inner search.
     pub fn decide(&mut self, sentence: Value) -> bool {
         self.begin_search(0);
-        let result = self.enter(Entry::Plain, sentence.header(), sentence.0, assembly::proved().0);
+        let result = self.enter(
+            Entry::Plain,
+            sentence.header(),
+            sentence.0,
+            assembly::proved().0,
+        );
         let holds = result != Value::NONE;
         if holds {
             self.check_not_stuck();
@@ -119,7 +124,10 @@ impl Worker {
 
     /// The frames above this address are under no search.
     pub(in crate::engine) fn outside_searches(&self) -> Word {
-        self.searches.running.first().map_or(0, |search| search.position)
+        self.searches
+            .running
+            .first()
+            .map_or(0, |search| search.position)
     }
 
     /// Runs goal code until it stops (`true`) or has no choice left.
@@ -139,7 +147,10 @@ impl Worker {
 
     #[inline]
     pub(super) fn innermost(&mut self) -> &mut Search {
-        self.searches.running.last_mut().expect("a search is running")
+        self.searches
+            .running
+            .last_mut()
+            .expect("a search is running")
     }
 
     /// The search's frames must be those of the caller's callees.
@@ -156,7 +167,9 @@ impl Worker {
     #[cold]
     fn refuse_nesting(&mut self) -> ! {
         let error = RunError::new(format!("searches are nested more than {MOST_NESTED} deep"));
-        self.raise(error.help("look for a recursion through `not`, a condition or a set that never ends"))
+        self.raise(
+            error.help("look for a recursion through `not`, a condition or a set that never ends"),
+        )
     }
 
     #[inline]
@@ -172,7 +185,12 @@ impl Worker {
     fn push_search(&mut self, origin: Word, position: Word) {
         let (context, machine) = (&mut self.context, &mut self.machine);
         let saved_roots = self.roots.height();
-        let saved = [context.choice, context.trail, context.woken, self.searches.ledger.0];
+        let saved = [
+            context.choice,
+            context.trail,
+            context.woken,
+            self.searches.ledger.0,
+        ];
         self.roots.extend(&saved.map(Value));
         self.searches.running.push(Search {
             position,
@@ -259,7 +277,18 @@ impl Worker {
     /// The search's frames must be those of the caller's callees.
     #[inline(always)]
     pub(super) fn resume_search(&mut self, paused: Paused, origin: Word) {
-        let [choice, trail, ledger, own, stamp, threshold, limit, leaked, suspensions, cut_short] = paused;
+        let [
+            choice,
+            trail,
+            ledger,
+            own,
+            stamp,
+            threshold,
+            limit,
+            leaked,
+            suspensions,
+            cut_short,
+        ] = paused;
         self.push_search(origin, assembly::stack_pointer());
         self.number_search((own.0 & !UNKNOWN_BIT) >> NUMBER_SHIFT);
         let context = &mut self.context;
@@ -279,7 +308,12 @@ impl Worker {
 
     /// Leaves the searches that began after this frame did.
     pub(in crate::engine) fn abandon_searches(&mut self, frame: Word) {
-        while self.searches.running.last().is_some_and(|search| search.position < frame) {
+        while self
+            .searches
+            .running
+            .last()
+            .is_some_and(|search| search.position < frame)
+        {
             self.leave_search();
         }
     }
@@ -292,7 +326,10 @@ impl Worker {
         self.searches.running.iter().rev().map(move |search| {
             let site = SiteId(std::mem::replace(&mut goal_site, search.outer.goal_site) as u32);
             let site = program.image.source_map.in_program(site);
-            (search.position, site.or_else(|| program.own_site(search.origin)))
+            (
+                search.position,
+                site.or_else(|| program.own_site(search.origin)),
+            )
         })
     }
 }

@@ -40,14 +40,20 @@ impl Worker {
     /// May collect. The first cell of the list of the answers for `x` of `predicate x`.
     pub(in crate::engine) fn list_answers(&mut self, predicate: Value, listing: Listing) -> Value {
         let origin = Value::count(self.caller() as usize);
-        self.list_from_start([predicate, Value::count(listing as usize), origin, Value::count(0)])
+        self.list_from_start([
+            predicate,
+            Value::count(listing as usize),
+            origin,
+            Value::count(0),
+        ])
     }
 
     fn list_from_start(&mut self, first: [Value; GIVEN + 1]) -> Value {
         let base = self.roots.height();
         self.roots.extend(&first);
         let depth = Value::count(FIRST_DEPTH);
-        self.roots.extend(&[Value::NONE, Value::NONE, depth, depth, Value::count(0)]);
+        self.roots
+            .extend(&[Value::NONE, Value::NONE, depth, depth, Value::count(0)]);
         self.begin_search(first[ORIGIN].as_count() as Word);
         let next = self.start_round(base);
         self.next_cell(base, next, first[GIVEN].as_count())
@@ -63,7 +69,8 @@ impl Worker {
         }
         let unknown = self.unknown();
         self.roots.set(base + UNKNOWN, unknown);
-        let apply = |worker: &mut Worker, captured: &[Value]| worker.apply(captured[0], &[captured[1]]);
+        let apply =
+            |worker: &mut Worker, captured: &[Value]| worker.apply(captured[0], &[captured[1]]);
         let goal = self.thunk(apply, &[self.roots.get(base + PREDICATE), unknown]);
         self.prove(goal, assembly::proved())
     }
@@ -97,13 +104,18 @@ impl Worker {
 
     /// Each round should cost about twice the last, whether the tree is bushy or thin.
     fn deepen(&mut self, base: usize, cut_short: usize) {
-        let [depth, mut deeper, before] = [DEPTH, DEEPER, CUT_SHORT].map(|word| self.roots.get(base + word).as_count());
+        let [depth, mut deeper, before] =
+            [DEPTH, DEEPER, CUT_SHORT].map(|word| self.roots.get(base + word).as_count());
         if cut_short < 2 * before {
             deeper *= 2;
         } else if cut_short > 8 * before {
             deeper = deeper.div_ceil(2);
         }
-        for (word, count) in [(DEPTH, depth + deeper), (DEEPER, deeper), (CUT_SHORT, cut_short)] {
+        for (word, count) in [
+            (DEPTH, depth + deeper),
+            (DEEPER, deeper),
+            (CUT_SHORT, cut_short),
+        ] {
             self.roots.set(base + word, Value::count(count));
         }
     }
@@ -113,11 +125,17 @@ impl Worker {
         self.context.goal_site = SiteId::NOWHERE.0.into();
         self.check_not_stuck();
         let unknown = self.roots.get(base + UNKNOWN);
-        let Some(answer) = self.copy_out(unknown, &mut |worker, index, _| worker.numbered_constant(index)) else {
+        let Some(answer) = self.copy_out(unknown, &mut |worker, index, _| {
+            worker.numbered_constant(index)
+        }) else {
             let site = self.shared.program.own_site(self.searches.waited_at);
             self.raise_stuck(site.unwrap_or_else(|| self.site()), 1)
         };
-        if self.is_listing(base, Listing::All) { Some(answer) } else { self.add_if_new(base + SEEN, answer) }
+        if self.is_listing(base, Listing::All) {
+            Some(answer)
+        } else {
+            self.add_if_new(base + SEEN, answer)
+        }
     }
 
     /// Leaves the search, and gives the list that starts with this answer.

@@ -67,7 +67,10 @@ impl Worker {
     /// Needs no write barrier: the collector visits the cell's state when it moves the entry.
     #[inline]
     fn trail(&mut self, header: Word, cell: Value, value: Value) {
-        let entry = self.entry(header, [value, cell, Value(self.context.trail), cell.get(CELL_STATE)]);
+        let entry = self.entry(
+            header,
+            [value, cell, Value(self.context.trail), cell.get(CELL_STATE)],
+        );
         self.context.trail = entry.0;
         cell.set(CELL_STATE, entry);
     }
@@ -82,8 +85,15 @@ impl Worker {
     #[must_use]
     #[inline]
     pub fn push_choice(&mut self, retry: GoalCode, captured: &[Value]) -> bool {
-        let before = [self.context.choice, self.context.trail, self.context.threshold].map(Value);
-        self.context.choice = self.closure(CodeKind::Choice, &before, captured, retry as usize).0;
+        let before = [
+            self.context.choice,
+            self.context.trail,
+            self.context.threshold,
+        ]
+        .map(Value);
+        self.context.choice = self
+            .closure(CodeKind::Choice, &before, captured, retry as usize)
+            .0;
         self.context.stamp += STAMP_STEP;
         self.context.threshold = self.context.stamp;
         self.context.choices += 1;
@@ -106,7 +116,9 @@ impl Worker {
     pub fn undo_to(&mut self, newest: Value) {
         let mut entry = Value(self.context.trail);
         while entry != newest {
-            entry.get(ENTRY_CELL).set(CELL_STATE, entry.get(ENTRY_OLD_STATE));
+            entry
+                .get(ENTRY_CELL)
+                .set(CELL_STATE, entry.get(ENTRY_OLD_STATE));
             entry = entry.get(ENTRY_PREVIOUS);
         }
         self.context.trail = newest.0;
@@ -125,7 +137,10 @@ impl Worker {
 
     fn note_outer_read(&mut self, header: Word) {
         let running = &mut self.searches.running;
-        if let Some(inner) = running.iter().rposition(|search| search.outer.entry_header == header) {
+        if let Some(inner) = running
+            .iter()
+            .rposition(|search| search.outer.entry_header == header)
+        {
             self.machine.mark += MARK_TICK;
             running[inner].outer.read_time = self.machine.mark;
             let innermost = self.innermost();
@@ -140,12 +155,17 @@ impl Worker {
             return self.trail(self.context.entry_header, thunk, value);
         }
         let running = &mut self.searches.running;
-        let inner = running.iter().rposition(|search| search.outer.read_time > since);
+        let inner = running
+            .iter()
+            .rposition(|search| search.outer.read_time > since);
         let inner = inner.expect("the mark changes only when a running search is read");
         for search in &mut running[inner..] {
             search.leaked = true;
         }
-        let (header, root) = (running[inner].outer.entry_header, running[inner].saved_roots + SAVED_TRAIL);
+        let (header, root) = (
+            running[inner].outer.entry_header,
+            running[inner].saved_roots + SAVED_TRAIL,
+        );
         let entry = self.entry(header, [value, thunk, self.roots.get(root), Value::NONE]);
         self.roots.set(root, entry);
         // That search may itself have been left, unpinned, by the time of the next collection.

@@ -53,10 +53,12 @@ impl Worker {
     fn evaluate_sides(&mut self, mut left: Value, mut right: Value) -> Option<(Value, Value)> {
         let mut resolved = Resolved::Value(left);
         if is_thunk(left) {
-            ([right], (resolved, left)) = self.keeping([right], |worker| worker.resolve_keeping(left));
+            ([right], (resolved, left)) =
+                self.keeping([right], |worker| worker.resolve_keeping(left));
         }
         if resolved != Resolved::Blocked && is_thunk(right) {
-            ([left], (resolved, right)) = self.keeping([left], |worker| worker.resolve_keeping(right));
+            ([left], (resolved, right)) =
+                self.keeping([left], |worker| worker.resolve_keeping(right));
         }
         if resolved == Resolved::Blocked {
             self.suspend_equation(left, right);
@@ -83,7 +85,11 @@ impl Worker {
         if left == right {
             return;
         }
-        let (newer, older) = if left.header() >= right.header() { (left, right) } else { (right, left) };
+        let (newer, older) = if left.header() >= right.header() {
+            (left, right)
+        } else {
+            (right, left)
+        };
         if !self.owns(newer) {
             let both = self.list(&[newer, older], Value::NIL);
             self.wait_for(both);
@@ -103,7 +109,11 @@ impl Worker {
     #[inline]
     fn equate_values(&mut self, left: Value, right: Value) -> Step {
         if left.is_immediate() && right.is_immediate() {
-            return if left == right { Step::Holds } else { Step::Fails };
+            return if left == right {
+                Step::Holds
+            } else {
+                Step::Fails
+            };
         }
         if let (Some(first), Some(second)) = (left.as_list(), right.as_list()) {
             self.defer(first.1, second.1);
@@ -114,11 +124,19 @@ impl Worker {
             (View::Construction(name, first), View::Construction(other, second))
                 if is_plain(name) && is_plain(other) =>
             {
-                if name == other { self.equate_fields(first, second) } else { Step::Fails }
+                if name == other {
+                    self.equate_fields(first, second)
+                } else {
+                    Step::Fails
+                }
             }
             (View::Array(first), View::Array(second)) => self.equate_fields(first, second),
-            (View::List(..), View::Construction(name, _)) | (View::Construction(name, _), View::List(..))
-                if is_plain(name) => Step::Fails,
+            (View::List(..), View::Construction(name, _))
+            | (View::Construction(name, _), View::List(..))
+                if is_plain(name) =>
+            {
+                Step::Fails
+            }
             _ => self.compare_leaves(left, right),
         }
     }
@@ -131,7 +149,9 @@ impl Worker {
         for index in (1..first.len()).rev() {
             self.defer(first[index], second[index]);
         }
-        first.first().map_or(Step::Holds, |&field| Step::Fields(field, second[0]))
+        first
+            .first()
+            .map_or(Step::Holds, |&field| Step::Fields(field, second[0]))
     }
 
     #[inline]
@@ -143,7 +163,8 @@ impl Worker {
 
     /// Numbers and strings, and what is equal by its contents or must be decided first.
     fn compare_leaves(&mut self, left: Value, right: Value) -> Step {
-        let compare = |worker: &mut Worker| worker.guarded(|worker| hooks::equal(worker, left, right));
+        let compare =
+            |worker: &mut Worker| worker.guarded(|worker| hooks::equal(worker, left, right));
         match self.keeping([left, right], compare) {
             (_, Some(false)) => return Step::Fails,
             (_, Some(true)) => {}

@@ -35,7 +35,9 @@ impl Worker {
         let program = &self.shared.program;
         let user = self.frames().find(|frame| match frame.kind() {
             FrameKind::Update => false,
-            FrameKind::Compiled => !program.frame(frame.address).is_some_and(|entry| entry.passes_result),
+            FrameKind::Compiled => !program
+                .frame(frame.address)
+                .is_some_and(|entry| entry.passes_result),
             _ => true,
         });
         match user {
@@ -50,23 +52,40 @@ impl Worker {
     /// Jumps to the innermost guard of the search that owns this unbound unknown, or the first
     /// of this list of them.
     pub(super) fn wait_for(&mut self, blocker: Value) -> ! {
-        let header = blocker.as_list().map_or(blocker, |(first, _)| first).header();
+        let header = blocker
+            .as_list()
+            .map_or(blocker, |(first, _)| first)
+            .header();
         let running = &self.searches.running;
         let inner = if header >= self.context.own_unknowns {
             running.len()
         } else {
-            running.iter().rposition(|search| header >= search.outer.own_unknowns).unwrap_or(0)
+            running
+                .iter()
+                .rposition(|search| header >= search.outer.own_unknowns)
+                .unwrap_or(0)
         };
         let from = running.get(inner).map_or(0, |search| search.position);
-        let to = inner.checked_sub(1).map_or(0, |owner| running[owner].position);
+        let to = inner
+            .checked_sub(1)
+            .map_or(0, |owner| running[owner].position);
         let mut address = 0;
-        let guard = self.frames().take_while(|frame| frame.pointer < to).find(|frame| {
-            if frame.kind() == FrameKind::Compiled {
-                address = frame.address;
-            }
-            frame.pointer > from && matches!(frame.kind(), FrameKind::Entry(Entry::Guard | Entry::Resolve))
-        });
-        let Some(guard) = guard else { self.raise_stuck(self.site(), 1) };
+        let guard = self
+            .frames()
+            .take_while(|frame| frame.pointer < to)
+            .find(|frame| {
+                if frame.kind() == FrameKind::Compiled {
+                    address = frame.address;
+                }
+                frame.pointer > from
+                    && matches!(
+                        frame.kind(),
+                        FrameKind::Entry(Entry::Guard | Entry::Resolve)
+                    )
+            });
+        let Some(guard) = guard else {
+            self.raise_stuck(self.site(), 1)
+        };
         self.abandon_thunks(guard.pointer, None);
         self.searches.waited_at = address;
         self.context.blocked = blocker.0;
@@ -94,7 +113,9 @@ impl Worker {
             self.wait_for(newest);
         }
         let waited_at = std::mem::take(&mut self.searches.waited_at);
-        let address = Some(self.caller()).filter(|&caller| caller != 0).unwrap_or(waited_at);
+        let address = Some(self.caller())
+            .filter(|&caller| caller != 0)
+            .unwrap_or(waited_at);
         self.innermost().suspensions += 1;
         let fields = [
             self.unknown(),
@@ -119,7 +140,9 @@ impl Worker {
     /// Leaves the goals that wait for this unknown to run after the equation.
     pub(super) fn wake_watchers(&mut self, unknown: Value) {
         let earlier = Some(Value(self.context.woken)).filter(|&list| list != Value::NONE);
-        self.context.woken = self.cons(Worker::watched(unknown), earlier.unwrap_or(Value::NIL)).0;
+        self.context.woken = self
+            .cons(Worker::watched(unknown), earlier.unwrap_or(Value::NIL))
+            .0;
     }
 
     /// Runs the woken goals in the order they were put aside, and then the continuation.
@@ -141,7 +164,8 @@ impl Worker {
         woken.sort_unstable_by_key(|suspension| suspension.get(ORDER).0);
         let mut next = continuation;
         if value != Value::UNIT {
-            let pass: crate::engine::GoalCode = |worker, captured, _| worker.run_closure(captured[0], captured[1]);
+            let pass: crate::engine::GoalCode =
+                |worker, captured, _| worker.run_closure(captured[0], captured[1]);
             next = self.continuation(pass, &[next, value]);
         }
         for suspension in woken.drain(..).rev() {
@@ -179,38 +203,63 @@ impl Worker {
 
     /// The goals of the running search that still wait, oldest first.
     pub fn waiting_goals(&self) -> Vec<Value> {
-        self.suspensions().iter().map(|suspension| suspension.get(GOAL)).collect()
+        self.suspensions()
+            .iter()
+            .map(|suspension| suspension.get(GOAL))
+            .collect()
     }
 
     fn suspensions(&self) -> Vec<Value> {
-        let mut waiting: Vec<Value> = members(self.ledger().list).filter(|&each| is_waiting(each)).collect();
+        let mut waiting: Vec<Value> = members(self.ledger().list)
+            .filter(|&each| is_waiting(each))
+            .collect();
         waiting.reverse();
         waiting
     }
 
     fn ledger(&self) -> Ledger {
         let cell = self.searches.ledger;
-        let state = if cell == Value::NONE { Value::NIL } else { Worker::watched(cell) };
+        let state = if cell == Value::NONE {
+            Value::NIL
+        } else {
+            Worker::watched(cell)
+        };
         if state == Value::NIL {
-            return Ledger { waiting: 0, woken: 0, list: Value::NIL };
+            return Ledger {
+                waiting: 0,
+                woken: 0,
+                list: Value::NIL,
+            };
         }
-        Ledger { waiting: state.get(1).as_count(), woken: state.get(2).as_count(), list: state.get(3) }
+        Ledger {
+            waiting: state.get(1).as_count(),
+            woken: state.get(2).as_count(),
+            list: state.get(3),
+        }
     }
 
     fn set_ledger(&mut self, mut ledger: Ledger) {
         if self.searches.ledger == Value::NONE {
             // As old as the search, so that every choice restores it.
             self.searches.ledger = self.unknown();
-            self.searches.ledger.set(0, Value(self.context.own_unknowns));
+            self.searches
+                .ledger
+                .set(0, Value(self.context.own_unknowns));
         }
         if ledger.waiting == 0 {
             return self.watch(self.searches.ledger, Value::NIL);
         }
         if ledger.woken > ledger.waiting + LEDGER_SLACK {
-            let waiting: Vec<Value> = members(ledger.list).filter(|&each| is_waiting(each)).collect();
+            let waiting: Vec<Value> = members(ledger.list)
+                .filter(|&each| is_waiting(each))
+                .collect();
             (ledger.list, ledger.woken) = (self.list(&waiting, Value::NIL), 0);
         }
-        let fields = [Value::count(ledger.waiting), Value::count(ledger.woken), ledger.list];
+        let fields = [
+            Value::count(ledger.waiting),
+            Value::count(ledger.woken),
+            ledger.list,
+        ];
         let state = self.internal(Internal::Record, &fields, &[]);
         self.watch(self.searches.ledger, state);
     }
