@@ -6,7 +6,6 @@ use dashu_base::Sign;
 use dashu_int::IBig;
 
 use super::limbs;
-use super::primitives::refuse;
 use super::strings::checked;
 use crate::contract::primitive::Primitive;
 use crate::engine::{Build, Value, View, Worker};
