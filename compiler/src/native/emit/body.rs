@@ -114,7 +114,14 @@ impl<'a> Emitter<'a> {
         };
         let cell = self.word(atom);
         let tagged = self.is_tagged(cell);
-        let is_cell = self.divert_unless(tagged, Likelihood::Usual);
+        let is_cell = self.divert_unless(
+            tagged,
+            if self.function.goal {
+                Likelihood::Usual
+            } else {
+                Likelihood::Rare
+            },
+        );
         self.narrow(atom, Kind::VALUE);
         let mut done = vec![self.leave()];
         self.resume(is_cell);

@@ -89,8 +89,7 @@ fn is_cheap(body: &mut Block, unevaluated: &FxHashSet<Variable>) -> bool {
             .step()
             .is_none_or(|step| can_attempt(step) || step.operation.raises());
     });
-    let only_raises = matches!(&body.end, End::Tail(step) if step.operation.raises());
-    cheap && size <= LARGEST_THUNK && !(only_raises && size == body.statements.len() + 1)
+    cheap && size <= LARGEST_THUNK && !body.only_raises()
 }
 
 fn is_general_comparison(step: &Step) -> bool {

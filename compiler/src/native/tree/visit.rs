@@ -178,6 +178,18 @@ impl Block {
         size
     }
 
+    pub fn only_raises(&mut self) -> bool {
+        let mut raises = true;
+        self.each_in_frame(&mut |block| {
+            raises &= match &block.end {
+                End::Return(_) | End::Loop(_) => false,
+                End::Tail(step) => step.operation.raises(),
+                _ => true,
+            };
+        });
+        raises
+    }
+
     /// In order of first use, and without `parameters`.
     pub fn free_variables(&mut self, parameters: &[Variable]) -> Vec<Variable> {
         let mut seen: FxHashSet<Variable> = parameters.iter().copied().collect();

@@ -65,6 +65,10 @@ impl Simplifier<'_> {
             work.input.statements.push(evaluation);
             return None;
         }
+        let raises = matches!(&work.input.end, End::Tail(last) if last.operation.raises());
+        if self.rare || raises {
+            return Some(step);
+        }
         match self.unfold(callee, &step) {
             Some(code) => self.enter(result, code, step.arguments, work),
             None => return Some(step),

@@ -168,7 +168,12 @@ impl Simplifier<'_> {
             return None;
         }
         self.note_exit(&branch.test);
-        let (yes, no) = (self.block(branch.yes), self.block(branch.no));
+        let starving = branch.test.arguments[0].variable();
+        let rare = self.rare || starving.is_some_and(|v| self.starvations.contains(&v));
+        let outer = std::mem::replace(&mut self.rare, rare);
+        let yes = self.block(branch.yes);
+        self.rare = outer;
+        let no = self.block(branch.no);
         Some(End::branch(branch.test, yes, no))
     }
 }

@@ -92,6 +92,9 @@ impl Unfoldings {
         {
             return;
         }
+        if function.body.only_raises() {
+            return;
+        }
         // No cycle of functions may all be inlined, or inlining would not end.
         let named = mentions(&mut function.body, &unit.globals);
         let mut named = named.into_iter().map(|index| FunctionId(index as u32));

@@ -25,6 +25,7 @@ use self::inline::Unfoldings;
 use self::knowledge::{Fact, Facts};
 use super::usage::{self, Usage};
 use super::{arity, thread};
+use crate::core::Primitive;
 use crate::native::tree::graph::CallGraph;
 use crate::native::tree::{
     Atom, Block, End, FunctionId, Label, Object, Operation, Statement, Step, Unit, Variable,
@@ -93,6 +94,10 @@ struct Simplifier<'a> {
     facts: Facts,
     /// The results of inlined code, which are evaluated whatever is known of the returned atoms.
     results: FxHashSet<Variable>,
+    /// The variables that hold how long other workers have waited.
+    starvations: FxHashSet<Variable>,
+    /// In code that only hands work over or reports an error, where inlining would gain nothing.
+    rare: bool,
     /// How much more code may be inlined.
     fuel: usize,
     /// Whether another round may find more.
@@ -144,6 +149,8 @@ impl<'a> Simplifier<'a> {
             targets: FxHashMap::default(),
             facts: Facts::default(),
             results: FxHashSet::default(),
+            starvations: FxHashSet::default(),
+            rare: false,
             fuel,
             changed: false,
         }
@@ -226,6 +233,9 @@ impl<'a> Simplifier<'a> {
             return self.substitute(result, value);
         }
         self.note_exit(&step);
+        if step.operation == Operation::Primitive(Primitive::Starved) {
+            self.starvations.insert(result);
+        }
         if step.operation.gives_evaluated() {
             self.facts.note(result, Fact::Evaluated);
         }
