@@ -319,6 +319,9 @@ impl Emitter<'_> {
         let (stamp, choice) = (self.advance_stamp(), self.fetch(choice));
         self.write_context(stamp, context!(threshold));
         self.write_context(choice, context!(choice));
+        let count = self.read_context(context!(choices));
+        let count = self.add(count, 1);
+        self.write_context(count, context!(choices));
         saved
     }
 
