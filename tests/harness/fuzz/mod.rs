@@ -6,8 +6,14 @@
 
 mod mutate;
 
+use std::io;
+use std::time::Duration;
+
 use mutate::Target;
-use super_compiler::front::{self, Source, Sources};
+use super_compiler::front::{self, Compiled, Entry, Source, Sources};
+use super_compiler::native;
+use super_lang::driver::Runnable;
+use super_runtime::plain::host::{Console, Options, Task};
 
 fn source(name: &str, bytes: &[u8]) -> Source {
     Source {
@@ -43,4 +49,57 @@ fn super_check() {
         },
     };
     target.fuzz();
+}
+
+/// Where the interpreter runs a mutated program to its end, native code must print the same.
+#[test]
+fn engines_agree() {
+    let target = Target {
+        name: "engines_agree",
+        extensions: &["super"],
+        rounds: 150,
+        run: compare_engines,
+    };
+    target.fuzz();
+}
+
+fn compare_engines(input: &[u8]) {
+    let texts = [source("fuzz.super", input)];
+    // A mutated name could be any file, and the order of `fair` is each engine's own.
+    let skipped = ["readFile", "writeFile", "input", "fair"];
+    if skipped.iter().any(|word| texts[0].text.contains(word)) {
+        return;
+    }
+    let sources = Sources {
+        texts: &texts,
+        load: &|_| Ok(None),
+    };
+    let Ok(Compiled { program, .. }) = front::compile(sources, Entry::Main) else {
+        return;
+    };
+    let verified = native::Options {
+        verify: true,
+        ..native::Options::default()
+    };
+    let compiled = Runnable::Native(native::compile(program.clone(), &verified));
+    let run = |runnable: &Runnable, timeout, max_memory| {
+        let options = Options {
+            timeout: Some(timeout),
+            max_memory,
+            ..Options::default()
+        };
+        let mut output = Vec::new();
+        let mut console = Console::new(io::empty(), &mut output);
+        let outcome = runnable.execute(&options, Task::Run { limit: None }, &mut console);
+        drop(console);
+        (outcome.result, String::from_utf8(output).unwrap())
+    };
+    let brief = Duration::from_millis(50);
+    let expected = run(&Runnable::Interpreted(program), brief, 64 << 20);
+    if expected.0.is_ok() {
+        assert_eq!(run(&compiled, Duration::from_secs(30), 1 << 30), expected);
+    } else {
+        // Either engine may meet another error first, but neither may crash.
+        _ = run(&compiled, brief, 64 << 20);
+    }
 }
