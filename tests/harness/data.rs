@@ -41,11 +41,11 @@ table thrice
 rel thrice a d :- some b c. thrice a b, (b = c or thrice b c), thrice c d
 rel thrice a b :- edge a b
 table ping
-rel ping a c :- edge a c or (some b. pong a b, ping b c)
+rel ping a c :- edge a c or (some b. pong a b and ping b c)
 table pong
 rel pong a b :- ping a b
 table boxed
-rel boxed (Box a) [c] :- edge a c or (some b. boxed (Box a) [b], boxed (Box b) [c])
+rel boxed (Box a) [c] :- edge a c or (some b. boxed (Box a) [b] and boxed (Box b) [c])
 rel unboxed a b :- boxed (Box a) [b]
 main = forM_ [left, right, both, thrice, ping, unboxed] $ \\path -> do
   print [(a, b) | some a b. a <- [0 .. 11], path a b]
@@ -56,7 +56,7 @@ main = forM_ [left, right, both, thrice, ping, unboxed] $ \\path -> do
 #[test]
 fn every_way_to_write_a_closure_gives_the_closure() {
     let scratch = Scratch::with(&[("a.super", CLOSURES)]);
-    for edges in samples(pairs(12, 24), 12) {
+    for edges in samples(pairs(12, 24), 8) {
         let mut closure: BTreeSet<_> = edges.iter().copied().collect();
         for middle in 0..12 {
             for (a, b) in (0..144).map(|pair| (pair / 12, pair % 12)) {

@@ -143,6 +143,14 @@ impl Worker {
         self.shared.program.name(name)
     }
 
+    /// The name of the function that starts at an address, given as a small integer.
+    pub fn function_name<'a>(&self, code: Value) -> &'a str {
+        let start = self.shared.program.offset(code.as_count() as Word);
+        let mut functions = self.image().functions.iter();
+        let function = functions.find(|function| Some(function.start) == start);
+        function.map_or("", |function| &function.name)
+    }
+
     /// The constructor name with this text, which is added if it is new.
     pub fn intern(&self, text: &str) -> u32 {
         self.shared.program.intern(text)

@@ -70,7 +70,7 @@ pub fn primitive(worker: &mut Worker, primitive: Primitive, operands: [Value; 3]
 }
 
 #[cold]
-pub fn refuse(worker: &mut Worker, primitive: Primitive, operands: &[Value]) -> ! {
+fn refuse(worker: &mut Worker, primitive: Primitive, operands: &[Value]) -> ! {
     let operands: Vec<_> = operands
         .iter()
         .map(|&operand| glimpse(worker, operand))

@@ -67,9 +67,7 @@ pub fn force(worker: &mut Worker, value: Value) -> Value {
 /// May collect. For a loop over data that may be cyclic, and so evaluate nothing.
 #[inline]
 pub fn force_and_poll(worker: &mut Worker, value: Value) -> Value {
-    worker.roots.push(value);
-    worker.poll();
-    let value = worker.roots.pop();
+    let [value] = worker.poll_with([value]);
     force(worker, value)
 }
 

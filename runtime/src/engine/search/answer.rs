@@ -48,6 +48,12 @@ impl Worker {
         })
     }
 
+    /// The set of the members in a list that is evaluated in full and has no repeats.
+    pub fn known_set(&mut self, members: Value) -> Value {
+        let predicate = self.function(membership, &[members]);
+        self.construction(reserved::SET, &[members, predicate])
+    }
+
     /// The constant that stands for an answer's `index`th unbound unknown.
     pub(super) fn numbered_constant(&mut self, index: usize) -> Value {
         for number in self.searches.stand_ins.len()..=index {
@@ -140,10 +146,7 @@ impl Worker {
         let fields = unsafe { &*std::ptr::from_ref(self.roots.above(open + FIELDS)) };
         match node.view() {
             // Its predicate may have captured unknowns.
-            View::Construction(reserved::SET, _) => {
-                let predicate = self.function(membership, fields);
-                self.construction(reserved::SET, &[fields[0], predicate])
-            }
+            View::Construction(reserved::SET, _) => self.known_set(fields[0]),
             _ if fields == parts(node) => node,
             View::List(..) => self.cons(fields[0], fields[1]),
             _ => self.object(node.header(), fields),

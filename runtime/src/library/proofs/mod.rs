@@ -77,7 +77,7 @@ fn recall(worker: &mut Worker, captured: &[Value], continuation: Value) -> Next 
         return worker.succeed(continuation);
     };
     let reason = worker.construction(reserved::TUPLE, &[Value::count(number)]);
-    give(worker, item(operand, 0), reason, continuation)
+    worker.unify_then(item(operand, 0), reason, continuation)
 }
 
 fn conclude(worker: &mut Worker, captured: &[Value], continuation: Value) -> Next {
@@ -108,7 +108,7 @@ fn conclude(worker: &mut Worker, captured: &[Value], continuation: Value) -> Nex
         })
     });
     let result = worker.construction(reserved::TUPLE, &[item(operands, 0), lines]);
-    give(worker, item(operands, 2), result, continuation)
+    worker.unify_then(item(operands, 2), result, continuation)
 }
 
 /// May collect.
@@ -154,17 +154,6 @@ fn keep(
         worker.roots.pop(),
         worker.roots.pop(),
     )
-}
-
-fn give(worker: &mut Worker, unknown: Value, value: Value, continuation: Value) -> Next {
-    worker.roots.push(continuation);
-    let equated = worker.unify(unknown, value);
-    let continuation = worker.roots.pop();
-    if equated {
-        worker.succeed(continuation)
-    } else {
-        worker.fail()
-    }
 }
 
 /// The elements of a list that the pass wrote out, whose spine needs no evaluation.

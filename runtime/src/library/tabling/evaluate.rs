@@ -256,7 +256,7 @@ pub fn read_unfinished(
         .filter(|pass| pass.search_depth == search_depth)
     else {
         let code = key_fields(state.tables[index].key)[0];
-        worker.raise(messages::unfinished_table(relation_name(worker, code)));
+        worker.raise(messages::unfinished_table(worker.function_name(code)));
     };
     pass.oldest = pass.oldest.min(index);
     if !state.tables[pass.table].reads.contains_key(&index) {
@@ -350,10 +350,4 @@ fn finish(worker: &mut Worker, index: usize) -> Value {
             return table;
         }
     }
-}
-
-fn relation_name<'a>(worker: &Worker, code: Value) -> &'a str {
-    let mut functions = worker.image().functions.iter();
-    let function = functions.find(|function| function.start as usize == code.as_count());
-    function.map_or("", |function| &function.name)
 }

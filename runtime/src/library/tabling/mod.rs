@@ -129,7 +129,7 @@ struct Row {
 #[inline]
 fn keep_row(worker: &mut Worker, mut values: Value) -> bool {
     let is_flat = |value: &Value| match value.peek() {
-        value if value.is_unknown() => value.header() >= worker.context.own_unknowns,
+        value if value.is_unknown() => worker.owns(value),
         value => {
             value.is_immediate()
                 || matches!(

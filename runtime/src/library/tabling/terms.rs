@@ -10,7 +10,7 @@ use rustc_hash::FxBuildHasher;
 
 use crate::contract::layout::{TAG_LIST, WORD_BYTES};
 use crate::contract::reserved;
-use crate::engine::{Arena, Build, Next, Value, View, Worker};
+use crate::engine::{Arena, Build, Value, View, Worker};
 
 /// Ends the name of a variable. No program can write it, and `_1` sorts the same with it.
 const VARIABLE_MARK: char = '\0';
@@ -123,37 +123,10 @@ pub fn push_instances(worker: &mut Worker, terms: &[Value]) {
                 unknowns[number]
             }),
             (View::List(..), _) => worker.cons(parts[0], parts[1]),
-            (View::Construction(reserved::SET, _), &[members]) => {
-                let predicate = worker.function(membership, &[members]);
-                worker.construction(reserved::SET, &[members, predicate])
-            }
+            (View::Construction(reserved::SET, _), &[members]) => worker.known_set(members),
             _ => worker.object(value.header(), parts),
         });
         worker.roots.push(instance);
-    }
-}
-
-fn membership(worker: &mut Worker, members: &[Value], candidate: Value) -> Value {
-    let start = |worker: &mut Worker, held: &[Value], next| {
-        try_members(worker, &[held[0], held[1], next], next)
-    };
-    worker.sentence(start, &[members[0], candidate])
-}
-
-fn try_members(worker: &mut Worker, captured: &[Value], _: Value) -> Next {
-    let (candidate, continuation) = (captured[1], captured[2]);
-    let Some((member, rest)) = captured[0].as_list() else {
-        return worker.fail();
-    };
-    let going =
-        rest == Value::NIL || worker.push_choice(try_members, &[rest, candidate, continuation]);
-    worker.roots.push(continuation);
-    let equated = going && worker.unify(candidate, member);
-    let continuation = worker.roots.pop();
-    if equated {
-        worker.succeed(continuation)
-    } else {
-        worker.fail()
     }
 }
 
