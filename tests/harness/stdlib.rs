@@ -57,7 +57,8 @@ fn between_agrees_with_a_range_in_every_mode() {
         r#"
 listed low high = [n | some n. between low high n] == [low .. high]
 tested low high = all (\n -> between low high n == elem n [low .. high]) [-4, -1, 0, 2.0, 2.5, 9, "2"]
-main = [(low, high) | low <- [-3, 0, 2], high <- [-4 .. 20], not (listed low high && tested low high)]
+main = [(low, high) | low <- [-3, 0, 2], high <- [-4 .. 20], not (listed low high && tested low high && far)]
+  where far = between 1 (10 ^ 15) (10 ^ 14) && not (between 1 (10 ^ 15) 0)
 "#,
     );
 }

@@ -24,6 +24,12 @@ impl Machine<'_> {
         if primitive == Primitive::Spark {
             return Ok(Node::UNIT.into());
         }
+        if primitive == Primitive::KnownOr {
+            return Ok(match self.graph[self.graph.follow(self.argument(0))] {
+                known @ Node::Integer(_) => known.into(),
+                _ => Node::Indirection(self.argument(1)).into(),
+            });
+        }
         let a = self.graph.value(self.argument(0))?;
         let b = match arity {
             1 => a,
@@ -93,6 +99,7 @@ impl Machine<'_> {
             SearchAll | SearchDistinct | SearchFair => {
                 Some(search::answers(self, primitive, first))
             }
+            KnownOr => None,
             Spark => Some(Node::UNIT),
             Explain => None,
             Starved => Some(Node::Integer(0)),

@@ -64,6 +64,9 @@ primitives! {
     /// A sentence decided, and anything else as it is: what a `true` or `false` pattern sees.
     Decide = "decide" / 1,
     IsInteger = "isInteger" / 1,
+    /// `#knownOr x other` neither evaluates `x` nor waits for it: it may give `x` if that is seen
+    /// to be an integer already, and else gives `other`. Either must lead to the same result.
+    KnownOr = "knownOr" / 2,
     IsString = "isString" / 1,
     /// Whether this is a function; a construction or a set is not.
     IsFunction = "isFunction" / 1,
@@ -100,7 +103,7 @@ primitives! {
 
     /// Gives `()` and does not evaluate its argument, which another worker may.
     Spark = "spark" / 1,
-    /// `Context::starved`, whatever its argument. It is the one primitive that is not pure: fused
+    /// `Context::starved`, whatever its argument. It is not pure: fused
     /// folds use it to choose between two ways to the same result. An engine may always give 0.
     Starved = "starved" / 1,
     /// The program's own `error`: the message is a string, or any other value as `show` has it.

@@ -63,7 +63,8 @@ pub fn primitive(worker: &mut Worker, primitive: Primitive, operands: [Value; 3]
             drop(value);
             worker.raise(error)
         }
-        Condition | Decide | SearchAll | SearchDistinct | SearchFair | Spark | Starved => None,
+        Condition | Decide | SearchAll | SearchDistinct | SearchFair | Spark | Starved
+        | KnownOr => None,
     };
     // Whatever refuses its operands does so before it could collect.
     result.unwrap_or_else(|| refuse(worker, primitive, &operands[..primitive.arity()]))

@@ -222,6 +222,9 @@ impl<'a> Translator<'a> {
         if primitive == Primitive::Condition {
             return truth(self.condition(&arguments[0], site, out));
         }
+        if primitive == Primitive::KnownOr {
+            return self.known_or(arguments, site, out);
+        }
         let step = self.primitive_step(primitive, arguments, site, out);
         self.searches_fairly |= primitive == Primitive::SearchFair;
         self.unit.has_unknowns |= matches!(
@@ -265,6 +268,25 @@ impl<'a> Translator<'a> {
             }
             _ => Step::new(Operation::Truth, vec![self.strict(value, out)], site),
         }
+    }
+
+    fn known_or(
+        &mut self,
+        arguments: &'a [Expression],
+        site: SiteId,
+        out: &mut Vec<Statement>,
+    ) -> End {
+        let (word, other) = (self.lazy(&arguments[0], out), self.lazy(&arguments[1], out));
+        let unknown = self.unit.supply.label();
+        let mut look = vec![Statement::Run(Step::evaluate(word, site).or_exit(unknown))];
+        let check = Step::new(Operation::Primitive(Primitive::Integer), vec![word], site);
+        let integer = self.compute(check.or_exit(unknown), &mut look);
+        let look = Statement::labelled(unknown, Vec::new(), Block::new(look, End::Return(integer)));
+        let body = Block::new(vec![look], End::Tail(Step::evaluate(other, site)));
+        End::Tail(Step::evaluate(
+            self.allocate(Object::thunk(body), out),
+            site,
+        ))
     }
 
     /// Orders numbers by branching, so that a `case` on the result disappears.
