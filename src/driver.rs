@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use super_compiler::core::{Program, SourceMap};
 use super_compiler::front::{self, Compiled, Diagnostics, Source, Sources};
-use super_compiler::native;
+use super_compiler::{native, raw};
 use super_machines::interpreter;
 use super_runtime::contract::image::Image;
 use super_runtime::plain::host::{Console, Options, Outcome, Task, describe_size};
@@ -34,12 +34,17 @@ pub struct Definitions {
 pub enum Language {
     #[default]
     Super,
+    /// The report's own notation.
+    Raw,
 }
 
 impl Language {
     /// Anything unknown is SUPER, since a script often has no extension.
-    fn of(_path: &Path) -> Language {
-        Language::Super
+    fn of(path: &Path) -> Language {
+        match path.extension() {
+            Some(extension) if extension.eq_ignore_ascii_case("raw") => Language::Raw,
+            _ => Language::Super,
+        }
     }
 }
 
@@ -67,12 +72,14 @@ impl Definitions {
     pub fn lower(&self, entry: Entry<'_>) -> Result<Compiled, Rejection> {
         match self.language {
             Language::Super => Ok(self.with_sources(|sources| front::compile(sources, entry))?),
+            Language::Raw => Ok(raw::compile(&self.texts, entry)?),
         }
     }
 
     pub fn check(&self) -> Diagnostics {
         match self.language {
             Language::Super => self.with_sources(front::check),
+            Language::Raw => raw::check(&self.texts),
         }
     }
 

@@ -8,7 +8,9 @@ mod dump;
 mod eval;
 mod proofs;
 mod query;
+mod reduce;
 mod repl;
+mod rewrite;
 mod run;
 mod runner;
 
@@ -29,6 +31,8 @@ pub enum Command {
     Check(check::Check),
     Repl(repl::Repl),
     Dump(dump::Dump),
+    Reduce(reduce::Reduce),
+    Rewrite(rewrite::Rewrite),
     Completions(completions::Completions),
 }
 
@@ -42,6 +46,8 @@ impl Command {
             Command::Check(command) => command.run(),
             Command::Repl(command) => command.run(),
             Command::Dump(command) => command.run(),
+            Command::Reduce(command) => command.run(),
+            Command::Rewrite(command) => command.run(),
             Command::Completions(command) => command.run(),
         }
     }

@@ -175,7 +175,7 @@ fn require_input(
     })
 }
 
-fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn parse_seconds(text: &str) -> Result<Duration, &'static str> {
     /// About thirty years, which any clock can add to the present.
     const LONGEST: f64 = 1e9;
     let seconds = text.parse::<f64>().ok().filter(|&seconds| seconds > 0.0);

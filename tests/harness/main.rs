@@ -11,6 +11,7 @@ mod faults;
 mod fusion;
 mod fuzz;
 mod library;
+mod machines;
 mod prompt;
 mod scratch;
 mod stdlib;

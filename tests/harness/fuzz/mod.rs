@@ -5,6 +5,7 @@
 //! ```
 
 mod mutate;
+mod study;
 
 use std::io;
 use std::time::Duration;
