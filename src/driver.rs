@@ -6,6 +6,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use super_compiler::clauses::{self, Dialect};
 use super_compiler::core::{Program, SourceMap};
 use super_compiler::front::{self, Compiled, Diagnostics, Source, Sources};
 use super_compiler::{native, raw};
@@ -36,6 +37,7 @@ pub enum Language {
     Super,
     /// The report's own notation.
     Raw,
+    Clauses(Dialect),
 }
 
 impl Language {
@@ -43,7 +45,7 @@ impl Language {
     fn of(path: &Path) -> Language {
         match path.extension() {
             Some(extension) if extension.eq_ignore_ascii_case("raw") => Language::Raw,
-            _ => Language::Super,
+            _ => clauses::dialect_of(path).map_or(Language::Super, Language::Clauses),
         }
     }
 }
@@ -73,6 +75,19 @@ impl Definitions {
         match self.language {
             Language::Super => Ok(self.with_sources(|sources| front::compile(sources, entry))?),
             Language::Raw => Ok(raw::compile(&self.texts, entry)?),
+            Language::Clauses(dialect) => match entry {
+                Entry::Main => Ok(clauses::compile(
+                    &self.texts[0],
+                    dialect,
+                    clauses::Entry::Main,
+                )?),
+                _ => {
+                    let cause = format!("`{}` is not written in SUPER", self.texts[0].name);
+                    let help =
+                        "ask it with `super query`, or import its predicates into a SUPER file";
+                    Err(Rejection::usage(cause).help(help))
+                }
+            },
         }
     }
 
@@ -80,6 +95,7 @@ impl Definitions {
         match self.language {
             Language::Super => self.with_sources(front::check),
             Language::Raw => raw::check(&self.texts),
+            Language::Clauses(dialect) => clauses::check(&self.texts[0], dialect),
         }
     }
 

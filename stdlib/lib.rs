@@ -46,3 +46,26 @@ pub const FILES: &[File] = &[
     file!("Map", "Map", "Map.super"),
     file!("Array", "Array", "Array.super"),
 ];
+
+macro_rules! clause_files {
+    ($($path:literal),*) => {
+        &[$((concat!("stdlib/prolog/", $path), include_str!(concat!("prolog/", $path)))),*]
+    };
+}
+
+/// The name and the text of each file of the library of Prolog, KL1 and UPLOG.
+pub const CLAUSE_FILES: &[(&str, &str)] = clause_files!(
+    "control.pl",
+    "solutions.pl",
+    "terms.pl",
+    "text.pl",
+    "output.pl",
+    "lists.pl",
+    "apply.pl",
+    "keyed.pl",
+    "grammar.pl",
+    "query.pl",
+    "import.pl",
+    "processes.pl",
+    "klic.kl1"
+);

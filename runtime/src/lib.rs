@@ -6,5 +6,6 @@ pub mod executable;
 pub mod library;
 pub mod plain;
 pub mod process;
+pub mod prolog;
 
 pub use library::execute;

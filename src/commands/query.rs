@@ -3,7 +3,8 @@
 use std::ops::ControlFlow;
 use std::path::PathBuf;
 
-use super_lang::driver::{Definitions, Entry, answer_values, typed};
+use super_compiler::clauses::{self, Dialect};
+use super_lang::driver::{Definitions, Entry, Language, Rejection, answer_values, typed};
 use super_runtime::plain::host::{Console, Finished, Outcome, Task};
 use super_runtime::process;
 
@@ -46,11 +47,14 @@ pub struct Query {
 
 impl Query {
     pub fn run(self) -> Status {
-        let mut runner = self.options.runner()?;
+        let mut runner = self.options.clone().runner()?;
+        let definitions = Definitions::read(&self.file)?;
+        if let Language::Clauses(dialect) = definitions.language {
+            return self.ask_clauses(&runner, &definitions, dialect);
+        }
         if self.why {
             proofs::allow(&mut runner, self.format)?;
         }
-        let definitions = Definitions::read(&self.file)?;
         let prepared = runner.prepare(&definitions, Entry::Query(&typed("query", &self.goals)))?;
         let page = Page {
             skip: 0,
@@ -60,6 +64,27 @@ impl Query {
         let mut console = process::standard_console();
         let outcome = runner.within_time(|| page.print(&runner, &prepared, &mut console));
         Ok(runner.report(&prepared, &outcome))
+    }
+
+    /// The program prints the answers itself, as only it knows how its terms are written.
+    fn ask_clauses(&self, runner: &Runner, definitions: &Definitions, dialect: Dialect) -> Status {
+        if self.why && self.format != Format::Text {
+            let cause = "the proofs of a clause file are written only as text";
+            return Err(Rejection::usage(cause).help("leave out `--format`"));
+        }
+        let query = clauses::Entry::Query(clauses::Query {
+            goals: &typed("query", &self.goals),
+            limit: self.limit,
+            format: match self.format {
+                Format::Text => "text",
+                Format::Csv => "csv",
+                Format::Json => "json",
+            },
+            why: self.why,
+        });
+        let lower = || Ok(clauses::compile(&definitions.texts[0], dialect, query)?);
+        let prepared = runner.prepare_with(definitions, lower)?;
+        Ok(runner.run_prepared(&prepared, Task::Evaluate))
     }
 }
 

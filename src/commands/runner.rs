@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super_compiler::core::Definition;
 use super_compiler::front::{self, Compiled};
-use super_lang::driver::{Definitions, Engine, Entry, Rejection, Runnable};
+use super_lang::driver::{Definitions, Engine, Entry, Language, Rejection, Runnable};
 use super_runtime::plain::host::{Console, Options, Outcome, Task, parse_size, parse_threads};
 use super_runtime::plain::messages;
 use super_runtime::process;
@@ -77,10 +77,14 @@ pub struct Prepared {
 impl Runner {
     /// Compiles and runs, on the standard streams.
     pub fn run(&self, definitions: &Definitions, entry: Entry<'_>, task: Task<'_>) -> Status {
-        let prepared = self.prepare(definitions, entry)?;
+        Ok(self.run_prepared(&self.prepare(definitions, entry)?, task))
+    }
+
+    /// Gives the exit status.
+    pub fn run_prepared(&self, prepared: &Prepared, task: Task<'_>) -> u8 {
         let outcome =
-            self.within_time(|| self.execute(&prepared, task, &mut process::standard_console()));
-        Ok(self.report(&prepared, &outcome))
+            self.within_time(|| self.execute(prepared, task, &mut process::standard_console()));
+        self.report(prepared, &outcome)
     }
 
     /// Compiles, and reports any warnings.
@@ -89,8 +93,21 @@ impl Runner {
         definitions: &Definitions,
         entry: Entry<'_>,
     ) -> Result<Prepared, Rejection> {
+        self.prepare_with(definitions, || definitions.lower(entry))
+    }
+
+    /// The same, for a program that `lower` makes of these definitions.
+    pub fn prepare_with(
+        &self,
+        definitions: &Definitions,
+        lower: impl FnOnce() -> Result<Compiled, Rejection>,
+    ) -> Result<Prepared, Rejection> {
+        if matches!(definitions.language, Language::Clauses(_)) && self.engine != Engine::Native {
+            let cause = "Prolog, KL1 and UPLOG files need the native engine";
+            return Err(Rejection::usage(cause).help("leave out `--engine`"));
+        }
         let started = Instant::now();
-        let mut compiled = definitions.lower(entry)?;
+        let mut compiled = lower()?;
         warn(&compiled.warnings);
         for name in &self.named_inputs {
             require_input(name, definitions, &compiled)?;

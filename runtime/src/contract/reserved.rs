@@ -52,6 +52,10 @@ reserved_names! {
     EQUAL = "EQ",
     GREATER = "GT",
     MISSING = "Missing",
+    /// `#Float number`: a float of a clause file, which must not equal an integer.
+    CLAUSE_FLOAT = "#Float",
+    /// A counter, or the mark of a `catch/3`.
+    CLAUSE_MARK = "#Mark",
 }
 
 pub const fn is_action(name: u32) -> bool {

@@ -6,6 +6,7 @@ use std::sync::PoisonError;
 use super::assembly::{self, EXIT_FRAME};
 use super::search::{Listing, Resolved};
 use super::{Next, Value, View, Worker};
+use crate::contract::builtin::Builtin;
 use crate::contract::calls::RuntimeCall;
 use crate::contract::layout::Word;
 use crate::contract::primitive::Primitive;
@@ -190,14 +191,16 @@ extern "C" fn builtin(
     builtin: u8,
     worker: &mut Worker,
 ) -> Word {
-    let _ = (first, second, third, builtin);
-    worker.raise(crate::plain::host::RunError::new(
-        "clause files cannot run yet",
-    ))
+    let builtin = Builtin::ALL[usize::from(builtin)];
+    let mut operands = [first, second, third];
+    if worker.is_interrupted() {
+        // The registers beyond the built-in's arity hold anything.
+        operands[builtin.arity()..].fill(Value::NONE);
+        operands = worker.poll_with(operands);
+    }
+    crate::prolog::builtin(worker, builtin, operands).0
 }
 
-extern "C" fn cut(_barrier: Value, worker: &mut Worker) {
-    worker.raise(crate::plain::host::RunError::new(
-        "clause files cannot run yet",
-    ))
+extern "C" fn cut(barrier: Value, worker: &mut Worker) {
+    worker.cut(barrier);
 }

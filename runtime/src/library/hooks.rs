@@ -18,6 +18,7 @@ use crate::plain::host::Console;
 pub struct RunState {
     pub(super) facts: Vec<facts::Slot>,
     pub(super) tables: tabling::Shared,
+    pub prolog: crate::prolog::Shared,
 }
 
 impl RunState {
@@ -35,5 +36,6 @@ impl RunState {
 pub struct WorkerState {
     pub(super) console: Option<NonNull<Console<'static>>>,
     pub(super) tables: tabling::Unfinished,
+    pub prolog: crate::prolog::Local,
     pub(super) proofs: super::proofs::Proofs,
 }

@@ -9,6 +9,7 @@ mod constructors;
 mod definitions;
 mod expressions;
 mod goals;
+mod linking;
 mod locals;
 mod matching;
 mod names;
@@ -222,24 +223,12 @@ impl<'a> Lowerer<'a> {
                 columns: input.columns.clone(),
                 site: self.site(input.span),
             }),
-            ItemKind::Predicate(import, arity) => {
-                if self
-                    .scopes
-                    .files
-                    .clause_files
-                    .contains_key(&import.path.text)
-                {
-                    self.report(Diagnostic::error(
-                        item.name.span,
-                        "clause files cannot be linked",
-                    ));
-                }
-                Definition::Relation(Relation {
-                    arity,
-                    clauses: Vec::new(),
-                    tabled: false,
-                })
-            }
+            // Linking fills it in.
+            ItemKind::Predicate(_, arity) => Definition::Relation(Relation {
+                arity,
+                clauses: Vec::new(),
+                tabled: false,
+            }),
             ItemKind::Broken => Definition::Value(Expression::unit()),
         };
         (site, definition)
@@ -324,6 +313,9 @@ impl<'a> Lowerer<'a> {
     }
 
     fn finish(mut self, unknowns: Vec<String>, diagnostics: &mut Diagnostics) -> Lowered {
+        self.program.constructor_names =
+            std::mem::replace(&mut self.constructors, Constructors::new()).into_names();
+        self.link_clause_files(diagnostics);
         for (file, messages) in self.program.source_map.files.iter().zip(self.messages) {
             if !messages.is_empty() {
                 let source = Source {
@@ -333,7 +325,6 @@ impl<'a> Lowerer<'a> {
                 diagnostics.add_all(&source, messages);
             }
         }
-        self.program.constructor_names = self.constructors.into_names();
         Lowered {
             program: self.program,
             unknowns,

@@ -2,6 +2,7 @@
 
 mod answer;
 mod capture;
+mod cut;
 mod distinct;
 mod driver;
 mod goal;
