@@ -144,7 +144,7 @@ impl Tree {
                 kind: "cell",
                 note: match cell.depth() {
                     0 => String::new(),
-                    depth => format!("stack {depth}"),
+                    depth => depth.to_string(),
                 },
                 mark: arriving.map(|delivery| delivery.packet.text(self.notation)),
                 is_repeated: false,

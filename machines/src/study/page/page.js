@@ -34,7 +34,8 @@ const ROW = 38;
 const GAP = 9;
 const MARGIN = 30;
 const LETTER = 7.9;
-const SMALLEST_FIT = 0.6;
+const SMALL_LETTER = 6.7;
+const SMALLEST_FIT = 0.7;
 const LARGEST_FIT = 1.5;
 const PLOT = { left: 56, right: 64, top: 30, bottom: 24 };
 
@@ -90,6 +91,18 @@ function widthOf([, label]) {
 }
 
 /**
+ * How far a node reaches to each side. A dot's note and mark stand level with its neighbours.
+ * @param {Spot} spot
+ * @returns {[number, number]}
+ */
+function extentOf(spot) {
+  const [, label, , note, mark] = spot;
+  const half = widthOf(spot) / 2 + 3;
+  if (label !== "") return [-half, half];
+  return [-half - [...note].length * SMALL_LETTER, half + mark.length * SMALL_LETTER];
+}
+
+/**
  * Lays out the tree of the edges that first reach each node. Subtrees are pushed together until
  * their outlines touch (Reingold and Tilford, 1981).
  * @param {Spot[]} spots
@@ -124,8 +137,7 @@ function layOut(spots) {
       centre = parts[0] === children[index][0] ? 12 : -12;
     }
     for (const child of children[index]) places[child].x -= centre;
-    const half = widthOf(spots[index]) / 2 + 3;
-    outlines[index] = [[-half, half]];
+    outlines[index] = [extentOf(spots[index])];
     for (const [left, right] of rows) outlines[index].push([left - centre, right - centre]);
   }
   for (const place of places.slice(1)) {
@@ -199,7 +211,7 @@ function drawGraph(spots) {
     const height = label === "" ? width : 20;
     addSvg(group, "rect", { x: -width / 2, y: -height / 2, width, height, rx: 5 });
     if (label !== "") addSvg(group, "text", {}, label);
-    const corner = { x: width / 2 + 2, y: -height / 2 - 4 };
+    const corner = { x: width / 2 + 2, y: -height / 2 - 6 };
     if (note !== "") addSvg(group, "text", { class: "note", x: -corner.x, y: corner.y }, note);
     if (mark !== "") addSvg(group, "text", { class: "mark", ...corner }, mark);
   });
@@ -370,7 +382,8 @@ function start() {
   document.title = `${film.title} · ${film.machine}`;
   byId("title").textContent = film.title;
   byId("machine").textContent = film.machine;
-  byId("legend").hidden = film.machine === "cre1";
+  byId("graph-legend").hidden = film.machine === "cre1";
+  byId("tree-legend").hidden = film.machine !== "cre1";
   byId("figures-heading").hidden = film.figures.length === 0;
   for (const [name, value] of film.figures) {
     addHtml(byId("figures"), "dt", name);
