@@ -40,8 +40,7 @@ impl Worker {
         first: &[Value],
         second: &[Value],
     ) -> Value {
-        let length = (first.len() + second.len()) as Word;
-        self.concatenate(length << LENGTH_SHIFT | variety.low_byte(), first, second)
+        self.concatenate(variety.header(first.len() + second.len()), first, second)
     }
 
     #[inline]

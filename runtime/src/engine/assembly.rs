@@ -6,6 +6,7 @@ use std::mem::offset_of;
 
 use super::closure::{self, LARGEST_CLOSURE};
 use super::frames::Entry;
+use super::worker::MARK_TICK;
 use super::{Value, Worker, apply, force};
 use crate::contract::layout::{CODE_ALIGNMENT, CodeKind, TAG_BOXED, Word};
 
@@ -83,6 +84,20 @@ global_asm!(
 1:  ret
 2:  test al, 7
     jnz 1b
+    # A binding or an update that the running search has trailed, read as `note_read` does.
+    test rax, rax
+    js 3f
+    mov rcx, [rax]
+    cmp rcx, [r15 + {entry_header}]
+    jne 3f
+    mov rax, [rax + 8]
+    test al, 7
+    jz 3f
+    mov rcx, [r15 + {mark}]
+    add rcx, {mark_tick}
+    mov [r15 + {mark}], rcx
+    mov [r15 + {read_time}], rcx
+    ret
 3:  super_leave_code
     mov rsi, r15
     call {force_slowly}
@@ -287,6 +302,9 @@ super_proved_code:
     stack_limit = const offset_of!(Worker, context.stack_limit),
     young_base = const offset_of!(Worker, context.young_base),
     arguments = const offset_of!(Worker, context.arguments),
+    entry_header = const offset_of!(Worker, context.entry_header),
+    read_time = const offset_of!(Worker, machine.read_time),
+    mark_tick = const MARK_TICK,
     mark = const offset_of!(Worker, machine.mark),
     remembered_top = const offset_of!(Worker, machine.remembered_top),
     barrier_top = const offset_of!(Worker, machine.barrier_top),

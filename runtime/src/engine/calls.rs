@@ -139,9 +139,8 @@ extern "C" fn unify(left: Value, right: Value, worker: &mut Worker) -> Word {
     worker.unify(left, right).into()
 }
 
-extern "C" fn wake(worker: &mut Worker) -> Next {
-    let continuation = worker.capture_caller();
-    worker.succeed(continuation)
+extern "C" fn wake(worker: &mut Worker) -> Word {
+    worker.wake_here()
 }
 
 extern "C" fn prove_here(goal: Value, worker: &mut Worker) -> Word {

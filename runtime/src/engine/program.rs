@@ -12,9 +12,13 @@ use crate::contract::image::{FrameEntry, Image};
 use crate::contract::layout::Word;
 use crate::contract::site::SiteId;
 
+const CODE_STRETCH: usize = 32;
+
 pub struct Program {
     pub image: &'static Image,
     code: Mapping,
+    /// For each stretch of the code, the index of the first frame entry that is not before it.
+    first_frames: Vec<u32>,
     pub constants: Vec<Value>,
     pub globals: Vec<AtomicU64>,
     /// Code that the library holds by its address, so that it is live to the end of the run.
@@ -42,9 +46,18 @@ impl Program {
                 constants[index as usize].0 += base;
             }
         }
+        let mut first_frames = Vec::new();
+        for (index, frame) in (0..).zip(&image.frames) {
+            first_frames.resize(frame.return_offset as usize / CODE_STRETCH + 1, index);
+        }
+        first_frames.resize(
+            image.code.len() / CODE_STRETCH + 1,
+            image.frames.len() as u32,
+        );
         Ok(Program {
             image,
             code,
+            first_frames,
             constants,
             globals: image.globals.iter().map(|_| AtomicU64::new(0)).collect(),
             kept_code: Mutex::default(),
@@ -66,13 +79,17 @@ impl Program {
     }
 
     /// The index in `Image::frames` for a return address in compiled code.
+    #[inline]
     pub fn frame_index(&self, address: Word) -> Option<usize> {
         let offset = self.offset(address)?;
-        (self.image.frames)
-            .binary_search_by_key(&offset, |frame| frame.return_offset)
-            .ok()
+        let mut index = self.first_frames[offset as usize / CODE_STRETCH] as usize;
+        while self.image.frames.get(index)?.return_offset < offset {
+            index += 1;
+        }
+        (self.image.frames[index].return_offset == offset).then_some(index)
     }
 
+    #[inline]
     pub fn frame(&self, address: Word) -> Option<&'static FrameEntry> {
         Some(&self.image.frames[self.frame_index(address)?])
     }

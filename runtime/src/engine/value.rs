@@ -72,6 +72,10 @@ pub(super) enum Internal {
 }
 
 impl Internal {
+    pub(super) const fn header(self, length: usize) -> Word {
+        (length as Word) << LENGTH_SHIFT | self.low_byte()
+    }
+
     pub(super) const fn low_byte(self) -> Word {
         (self as Word) << 4 | Kind::Internal as Word
     }

@@ -32,6 +32,8 @@ pub struct Worker {
     pub(super) index: usize,
     pub(super) area: Area,
     pub(super) searches: Searches,
+    /// While a woken goal runs: the depth of its search, and its place.
+    pub(super) retrying: (usize, Value),
     pub(super) tasking: Tasking,
     /// The frames of the open `attempt`s, innermost last.
     pub(super) handlers: Vec<Word>,
@@ -104,6 +106,7 @@ impl Worker {
             index,
             area,
             searches: Searches::default(),
+            retrying: (0, Value::NONE),
             tasking: Tasking::new(),
             handlers: Vec::new(),
             held: Vec::new(),

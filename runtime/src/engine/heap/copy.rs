@@ -15,11 +15,12 @@ use crate::engine::worker::MARK_KEEP;
 
 /// A thread takes this much of a space at a time.
 const CHUNK_BYTES: Word = 8 << 10;
-/// An object this large gets room of its own, and is promoted at once.
+/// An object this large gets room of its own.
 const LARGE_BYTES: Word = 1 << 10;
+/// One this large is promoted at once.
+const HUGE_BYTES: Word = 1 << 20;
 /// How many slots a thread visits between looking at the others.
 const SLOTS_BETWEEN_CHECKS: u32 = 256;
-const FRAME_CACHE: usize = 256;
 
 /// What moves where in one collection.
 #[derive(Clone, Copy)]
@@ -64,8 +65,6 @@ pub struct Tools {
     old: Chunk,
     /// Only its capacity is used.
     slots: Vec<Word>,
-    /// Return addresses, and their indexes in the frame table.
-    pub frames: Box<[(Word, usize); FRAME_CACHE]>,
 }
 
 impl Default for Tools {
@@ -73,7 +72,6 @@ impl Default for Tools {
         Tools {
             old: Chunk::default(),
             slots: Vec::with_capacity(1 << 10),
-            frames: Box::new([(0, 0); FRAME_CACHE]),
         }
     }
 }
@@ -148,6 +146,14 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
     }
 
     pub fn finish(mut self) -> (Tools, Vec<Word>) {
+        let Chunk { next, end } = self.chunks[0];
+        // Unless another thread has taken room since, what is left need not count as survivors.
+        let _ = (self.cycle.survivor_top).compare_exchange(
+            end,
+            next,
+            Ordering::Relaxed,
+            Ordering::Relaxed,
+        );
         self.tools.old = self.chunks[1];
         self.tools.slots.shrink_to(1 << 16);
         (self.tools, self.remembered)
@@ -380,7 +386,7 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
     #[inline(never)]
     fn allocate_slowly(&mut self, bytes: Word, old: bool) -> *mut Word {
         let large = bytes >= LARGE_BYTES;
-        let (top, end) = if old || large {
+        let (top, end) = if old || bytes >= HUGE_BYTES {
             (&self.cycle.shared.heap.old_top, self.plan.old_end)
         } else {
             (&self.cycle.survivor_top, self.plan.survivors_end)

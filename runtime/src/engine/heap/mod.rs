@@ -31,7 +31,8 @@ const SMALLEST_NURSERY: Word = 512 * KILOBYTE;
 /// With several workers running, each collection also costs a meeting.
 const SMALLEST_SHARED_NURSERY: Word = 4 * MEGABYTE;
 const LARGEST_NURSERY: Word = 8 * MEGABYTE;
-const SMALLEST_OLD_LIMIT: Word = 4 * MEGABYTE;
+/// Low, because a major collection of a small heap is cheap, and frees what old garbage drags along.
+const SMALLEST_OLD_LIMIT: Word = 512 * KILOBYTE;
 /// So much of an emptied space is kept, to save faulting it in again.
 const KEPT_RESIDENT: Word = 8 * MEGABYTE;
 const STACK_STEP: Word = 256 * KILOBYTE;

@@ -1,7 +1,8 @@
 //! Finding the roots.
 //!
-//! A stack may be millions of frames deep. What its deep frames hold is promoted at once, and
-//! return barriers are left among them, so a minor collection scans only what is new.
+//! A stack may be millions of frames deep. Return barriers are left among the frames that hold only
+//! old objects, so a minor collection scans only what is new. Deep frames are not promoted early:
+//! a long pipeline of lazy lists is deep too, and each old thunk in it would drag its list along.
 
 use std::sync::PoisonError;
 use std::{mem, slice};
@@ -12,8 +13,8 @@ use crate::engine::frames::{Frame, FrameKind};
 use crate::engine::value::{load, store};
 use crate::engine::{Roots, Value, Worker};
 
-/// Frames this far from the top of a stack are expected to last.
-const LASTING_DEPTH: Word = 16 << 10;
+/// What is this far from the top of the root stack is expected to last.
+const LASTING_ROOTS: usize = 1 << 11;
 const BARRIER_SPACING: Word = 4 << 10;
 
 impl Worker {
@@ -89,16 +90,14 @@ impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
         let mut last_barrier = top;
         let spare = worker.spare_cell.as_mut_ptr() as Word;
         for frame in worker.frames().take_while(|frame| !frame.behind_barrier) {
-            if self.scan_frame(&frame, frame.pointer - top > LASTING_DEPTH, spare) {
+            if self.scan_frame(&frame, spare) {
                 barriers.clear();
             } else if frame.return_slot >= last_barrier + BARRIER_SPACING
                 && frame.kind() != FrameKind::Exit
             {
                 last_barrier = frame.return_slot;
                 barriers.push(last_barrier);
-                if frame.pointer - top > LASTING_DEPTH {
-                    self.drain();
-                }
+                self.drain();
                 if self.cycle.shared.is_halted() {
                     return;
                 }
@@ -111,41 +110,31 @@ impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
 
     /// Gives whether the frame still holds something young.
     #[inline]
-    fn scan_frame(&mut self, frame: &Frame, promote: bool, spare: Word) -> bool {
+    fn scan_frame(&mut self, frame: &Frame, spare: Word) -> bool {
         match frame.kind() {
             FrameKind::Compiled => {
-                let image = self.cycle.shared.program.image;
-                let index = self.frame_index(frame.address);
+                let program = &self.cycle.shared.program;
+                let (image, index) = (program.image, program.frame_index(frame.address));
+                let index = index.expect("every call has a frame entry");
                 if MAJOR {
                     self.reach_frame(index);
                 }
                 let mut young = false;
                 for &offset in image.frames[index].roots.of(&image.slots) {
-                    young |= self.visit_root(frame.slot(offset), promote);
+                    young |= self.visit_root(frame.slot(offset), false);
                 }
                 young
             }
             FrameKind::Update => {
-                let young = self.visit_root(frame.only_root(), promote);
+                let young = self.visit_root(frame.only_root(), false);
                 if !Value(load(frame.only_root())).is_cell() {
                     store(frame.only_root(), spare);
                 }
                 young
             }
-            FrameKind::Apply => self.visit_root(frame.only_root(), promote),
+            FrameKind::Apply => self.visit_root(frame.only_root(), false),
             FrameKind::Entry(_) | FrameKind::Exit => false,
         }
-    }
-
-    #[inline]
-    fn frame_index(&mut self, address: Word) -> usize {
-        let cache = &mut self.tools.frames;
-        let entry = &mut cache[(address ^ address >> 8) as usize % cache.len()];
-        if entry.0 != address {
-            let index = self.cycle.shared.program.frame_index(address);
-            *entry = (address, index.expect("every call has a frame entry"));
-        }
-        entry.1
     }
 
     fn scan_root_stack(&mut self, roots: &mut Roots) {
@@ -155,9 +144,7 @@ impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
             changed,
         } = roots;
         changed.retain(|&index| index < *clean && self.visit_root(&mut values[index].0, false));
-        let lasting = values
-            .len()
-            .saturating_sub(LASTING_DEPTH as usize / WORD_BYTES);
+        let lasting = values.len().saturating_sub(LASTING_ROOTS);
         let mut first_young = values.len();
         for (index, value) in values.iter_mut().enumerate().skip(*clean) {
             if self.visit_root(&mut value.0, index < lasting) {

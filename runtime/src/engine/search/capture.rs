@@ -26,10 +26,7 @@ impl Worker {
 
         let length = 2 + offsets.len();
         let saved = Value(self.allocate(1 + length) as Word | TAG_BOXED);
-        saved.set(
-            0,
-            Value((length as Word) << LENGTH_SHIFT | Internal::Frame.low_byte()),
-        );
+        saved.set(0, Value(Internal::Frame.header(length)));
         saved.set(1, Value::count(index));
         saved.set(2, words);
         for (place, &offset) in offsets.iter().enumerate() {

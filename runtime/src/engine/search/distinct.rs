@@ -2,7 +2,7 @@
 //!
 //! It is a record of the count and then pairs of a hash and an answer, probed linearly.
 
-use crate::contract::layout::{LENGTH_SHIFT, TAG_BOXED, Word};
+use crate::contract::layout::{TAG_BOXED, Word};
 use crate::engine::value::Internal;
 use crate::engine::{Build, Value, Worker};
 use crate::library::hooks;
@@ -69,10 +69,7 @@ impl Worker {
         // SAFETY: the room was just allocated.
         unsafe { start.write_bytes(0, 1 + length) };
         let table = Value(start as Word | TAG_BOXED);
-        table.set(
-            0,
-            Value((length as Word) << LENGTH_SHIFT | Internal::Record.low_byte()),
-        );
+        table.set(0, Value(Internal::Record.header(length)));
         table.set(COUNT, Value::count(0));
         table
     }

@@ -30,8 +30,6 @@ pub struct Searches {
     pub(super) stand_ins: Vec<Value>,
     /// This worker's copy of `Program::kept_code`.
     pub kept_code: Vec<Word>,
-    /// Room for sorting woken goals.
-    pub(super) sorting: Vec<Value>,
 }
 
 impl Default for Searches {
@@ -43,7 +41,6 @@ impl Default for Searches {
             waited_at: 0,
             stand_ins: Vec::new(),
             kept_code: Vec::new(),
-            sorting: Vec::new(),
         }
     }
 }

@@ -17,7 +17,7 @@ pub enum Resolved {
 }
 
 /// What a goal comes to once it is evaluated.
-enum Verdict {
+pub(super) enum Verdict {
     /// It is true, or it is put aside.
     GoOn,
     Fail,
@@ -69,7 +69,7 @@ impl Worker {
         result
     }
 
-    /// Runs any woken goals, then the continuation.
+    /// May collect. Runs any woken goals, then the continuation.
     #[inline]
     pub fn succeed(&mut self, continuation: Value) -> Next {
         self.succeed_with(continuation, Value::UNIT)
@@ -113,7 +113,7 @@ impl Worker {
     }
 
     #[inline]
-    fn judge(&mut self, goal: Value) -> Verdict {
+    pub(super) fn judge(&mut self, goal: Value) -> Verdict {
         match self.resolve_keeping(goal) {
             (Resolved::Value(Value::TRUE), _) => {}
             (Resolved::Value(Value::FALSE), _) => return Verdict::Fail,

@@ -1,6 +1,7 @@
 //! Search: unknowns, the trail, waiting goals, and the drivers that run goal code.
 
 mod answer;
+mod blocking;
 mod capture;
 mod cut;
 mod distinct;
@@ -10,6 +11,7 @@ mod sets;
 mod trail;
 mod unify;
 mod waiting;
+mod waking;
 
 pub(super) use driver::Searches;
 pub use goal::Resolved;

@@ -28,6 +28,9 @@ impl Worker {
     pub fn bind(&mut self, unknown: Value, value: Value) {
         if unknown.get(CELL_STATE) != Value::NONE {
             self.wake_watchers(unknown);
+            if !self.must_trail(unknown) {
+                self.strike_from_ledger(unknown);
+            }
         }
         if self.must_trail(unknown) {
             self.trail(self.context.entry_header, unknown, value);
@@ -36,7 +39,8 @@ impl Worker {
         }
     }
 
-    /// Gives an unbound unknown a list to hold, and leaves it unbound.
+    /// Gives an unbound unknown a value to hold, and leaves it unbound.
+    #[inline]
     pub(super) fn watch(&mut self, unknown: Value, list: Value) {
         let header = self.context.entry_header ^ BINDING_ENTRY ^ WATCH_ENTRY;
         if self.must_trail(unknown) {
@@ -47,7 +51,8 @@ impl Worker {
         }
     }
 
-    /// The list that `watch` last gave to an unbound unknown.
+    /// The value that `watch` last gave to an unbound unknown.
+    #[inline]
     pub(super) fn watched(unknown: Value) -> Value {
         match unknown.state() {
             State::Watched(entry) => entry.get(ENTRY_VALUE),

@@ -1,7 +1,7 @@
 //! Equations between any two words. The pairs of fields still to do are on the root stack.
 
 use super::Resolved;
-use crate::contract::layout::CELL_STATE;
+use super::waiting::chain;
 use crate::contract::reserved;
 use crate::engine::{Build, Next, Value, View, Worker};
 use crate::library::hooks;
@@ -61,16 +61,11 @@ impl Worker {
                 self.keeping([left], |worker| worker.resolve_keeping(right));
         }
         if resolved == Resolved::Blocked {
-            self.suspend_equation(left, right);
+            self.suspend_blocked(left, right);
             return None;
         }
         // The collector may have replaced a selector by a bound unknown.
         Some((self.follow(left), self.follow(right)))
-    }
-
-    fn suspend_equation(&mut self, left: Value, right: Value) {
-        let equation = self.sentence(prove_equation, &[left, right]);
-        self.suspend(equation);
     }
 
     #[inline]
@@ -94,7 +89,7 @@ impl Worker {
             let both = self.list(&[newer, older], Value::NIL);
             self.wait_for(both);
         }
-        let is_watched = |unknown: Value| unknown.get(CELL_STATE) != Value::NONE;
+        let is_watched = |unknown: Value| chain(Worker::watched(unknown)).next().is_some();
         if !is_watched(newer) || !self.owns(older) {
             self.bind(newer, older);
         } else if !is_watched(older) {
@@ -102,6 +97,7 @@ impl Worker {
         } else {
             // A goal such as `not (x = y)` can be settled by their being the same.
             self.wake_watchers(older);
+            self.watch(older, Value::NIL);
             self.bind(newer, older);
         }
     }
@@ -168,7 +164,7 @@ impl Worker {
         match self.keeping([left, right], compare) {
             (_, Some(false)) => return Step::Fails,
             (_, Some(true)) => {}
-            ([left, right], None) => self.suspend_equation(left, right),
+            ([left, right], None) => self.suspend_blocked(left, right),
         }
         Step::Holds
     }
@@ -185,8 +181,4 @@ impl Worker {
 #[inline]
 fn is_thunk(value: Value) -> bool {
     value.is_cell() && !value.is_unknown()
-}
-
-fn prove_equation(worker: &mut Worker, sides: &[Value], continuation: Value) -> Next {
-    worker.unify_then(sides[0], sides[1], continuation)
 }
