@@ -54,7 +54,18 @@ fn combine(
 /// The schoolbook method. `product` is as long as both together, and `short` is not empty.
 pub fn multiply(long: &[u64], short: &[u64], product: &mut [u64]) {
     let mut carry = 0;
-    for (out, &limb) in product.iter_mut().zip(long) {
+    let (blocks, rest) = long.as_chunks::<UNROLL>();
+    for (out, limbs) in product.as_chunks_mut::<UNROLL>().0.iter_mut().zip(blocks) {
+        // The products do not wait for each other, and then add up in one chain of carries.
+        let wide = limbs.map(|limb| limb.carrying_mul(short[0], 0));
+        let mut flag = false;
+        for (out, (low, high)) in out.iter_mut().zip(wide) {
+            (*out, flag) = low.carrying_add(carry, flag);
+            carry = high;
+        }
+        carry += u64::from(flag);
+    }
+    for (out, &limb) in product[long.len() - rest.len()..].iter_mut().zip(rest) {
         (*out, carry) = limb.carrying_mul(short[0], carry);
     }
     product[long.len()] = carry;

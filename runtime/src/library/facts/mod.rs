@@ -6,7 +6,7 @@ mod store;
 
 pub use store::Slot;
 
-use self::store::{Candidates, Facts, Key};
+use self::store::{Candidates, Facts};
 use super::compare::matches_literal;
 use super::hash::hash_value;
 use crate::contract::image::FactRows;
@@ -41,12 +41,8 @@ pub fn place_of_row(worker: &Worker, input: &str, values: &[Value]) -> Option<St
     let mut tables = worker.image().fact_tables.iter();
     let table =
         tables.position(|table| table.name == input && matches!(table.rows, FactRows::Input(_)))?;
-    let (facts, mut key) = (Facts::loaded(worker, table)?, Key::default());
-    values
-        .iter()
-        .enumerate()
-        .for_each(|(column, &value)| key.add(column, hash_value(value)));
-    let candidates = facts.candidates(key);
+    let facts = Facts::loaded(worker, table)?;
+    let candidates = facts.candidates(values.iter().map(|&value| hash_value(value)).enumerate());
     let mut rows = (candidates.positions.0..candidates.positions.1)
         .map(|position| candidates.row_at(position));
     facts.place(rows.find(|&row| {
@@ -60,18 +56,16 @@ pub fn place_of_row(worker: &Worker, input: &str, values: &[Value]) -> Option<St
 
 /// The rows that may match the resolved arguments on the roots from `first`. May collect.
 fn look_up<'a>(worker: &mut Worker, facts: &'a Facts, first: usize) -> Candidates<'a> {
-    let mut key = Key::default();
-    for column in 0..facts.arity {
+    let candidates = facts.candidates((0..facts.arity).filter_map(|column| {
         let argument = worker.roots.get(first + column);
         let usable = is_atom(argument)
             || (!argument.is_cell()
                 && facts.rows >= FEWEST_ROWS_FOR_STRUCTURED_KEYS
                 && is_ground(worker, argument));
-        if usable {
-            key.add(column, hash_value(worker.roots.get(first + column)));
-        }
-    }
-    facts.candidates(key)
+        usable.then(|| (column, hash_value(worker.roots.get(first + column))))
+    }));
+    facts.prefetch(candidates);
+    candidates
 }
 
 #[inline]

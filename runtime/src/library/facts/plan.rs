@@ -1,7 +1,7 @@
 //! Joining goals smallest first, on a bounded budget. Nothing here touches the search or collects.
 
 use super::is_atom;
-use super::store::{Candidates, Facts, Key};
+use super::store::{Candidates, Facts};
 use crate::engine::Value;
 use crate::library::compare::matches_literal;
 use crate::library::hash::hash_value;
@@ -92,6 +92,7 @@ impl<'a> Join<'a> {
         let Some((goal, candidates)) = self.smallest(goals) else {
             return Some(true);
         };
+        self.goals[goal].facts.prefetch(candidates);
         let (mark, mut solved) = (self.trail.len(), false);
         for position in candidates.positions.0..candidates.positions.1 {
             self.budget = self.budget.checked_sub(1)?;
@@ -110,13 +111,10 @@ impl<'a> Join<'a> {
 
     fn smallest(&self, goals: u64) -> Option<(usize, Candidates<'a>)> {
         let candidates = members(goals).map(|index| {
-            let (goal, mut key) = (&self.goals[index], Key::default());
-            for (column, &term) in goal.terms.iter().enumerate() {
-                if let Some(value) = self.value(term) {
-                    key.add(column, hash_value(value));
-                }
-            }
-            (index, goal.facts.candidates(key))
+            let terms = self.goals[index].terms.iter().enumerate();
+            let bound =
+                terms.filter_map(|(column, &term)| Some((column, hash_value(self.value(term)?))));
+            (index, self.goals[index].facts.candidates(bound))
         });
         candidates.min_by_key(|(_, candidates)| candidates.count())
     }

@@ -1,5 +1,6 @@
 //! A table's rows, where the collector never looks, and its hash indexes. All workers share them.
 
+use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::sync::{Mutex, OnceLock, PoisonError};
 
 use crate::contract::image::{FactRows, InputDeclaration};
@@ -15,6 +16,9 @@ const MOST_KEY_COLUMNS: usize = 62;
 const MOST_ROWS_TO_SCAN: usize = 4;
 /// An index takes up to this many bytes for each row.
 const INDEX_BYTES: usize = 8;
+/// When one column of a key leaves no more rows than this, the others need no index.
+const FEW_ROWS: usize = 24;
+const SAMPLE_ROWS: usize = 1024;
 
 /// A table, once something has needed it.
 #[derive(Default)]
@@ -28,6 +32,8 @@ pub struct Facts {
     pub rows: usize,
     cells: Cells,
     indexes: OnceLock<Box<Index>>,
+    /// For each column, about how many rows share a value.
+    crowding: OnceLock<Vec<usize>>,
 }
 
 enum Cells {
@@ -37,7 +43,7 @@ enum Cells {
 
 /// The bound columns of a goal, and the hash of their values from left to right.
 #[derive(Clone, Copy, Default)]
-pub struct Key {
+struct Key {
     columns: u64,
     hash: u64,
 }
@@ -84,6 +90,7 @@ impl Facts {
             rows,
             cells,
             indexes: OnceLock::new(),
+            crowding: OnceLock::new(),
         };
         let declaration = match &entry.rows {
             FactRows::Input(declaration) => declaration,
@@ -132,13 +139,38 @@ impl Facts {
         }
     }
 
+    /// Takes the bound columns from left to right, each with the hash of its value. The result does
+    /// not depend on which indexes exist already, so a replayed search makes the same choices.
     #[inline]
-    pub fn candidates(&self, key: Key) -> Candidates<'_> {
-        if key.columns == 0 || self.rows <= MOST_ROWS_TO_SCAN {
-            return self.resume(0, (0, self.rows));
+    pub fn candidates(&self, bound: impl Iterator<Item = (usize, u64)>) -> Candidates<'_> {
+        let (mut key, mut best) = (Key::default(), None);
+        for (column, hash) in bound.take_while(|&(column, _)| column < MOST_KEY_COLUMNS) {
+            key.add(column, hash);
+            if best.is_none_or(|(other, _)| self.crowding(column) < self.crowding(other)) {
+                best = Some((column, hash));
+            }
         }
+        let Some((column, hash)) = best.filter(|_| self.rows > MOST_ROWS_TO_SCAN) else {
+            return self.resume(0, (0, self.rows));
+        };
+        if key.columns != 1 << column
+            && self.rows > SAMPLE_ROWS
+            && self.crowding(column) <= FEW_ROWS
+        {
+            let mut single = Key::default();
+            single.add(column, hash);
+            let candidates = self.bucket(single);
+            if candidates.count() <= FEW_ROWS {
+                return candidates;
+            }
+        }
+        self.bucket(key)
+    }
+
+    #[inline]
+    fn bucket(&self, key: Key) -> Candidates<'_> {
         let index = self.index(key.columns);
-        let bucket = bucket(key.hash, index.starts.len() - 1);
+        let bucket = bucket(key.hash, self.rows);
         let positions = (
             index.starts[bucket] as usize,
             index.starts[bucket + 1] as usize,
@@ -148,6 +180,35 @@ impl Facts {
             positions,
             order: Some(&index.order),
         }
+    }
+
+    /// The rows of a bucket lie far apart, so it pays to wait for them all at once.
+    #[inline]
+    pub fn prefetch(&self, candidates: Candidates<'_>) {
+        for position in (candidates.positions.0..candidates.positions.1).take(FEW_ROWS) {
+            let row = self.row(candidates.row_at(position));
+            // SAFETY: a prefetch is only a hint, and every x86-64 processor has it.
+            unsafe { _mm_prefetch::<_MM_HINT_T0>(row.as_ptr().cast()) };
+        }
+    }
+
+    /// From how often two rows of an evenly spaced sample agree.
+    #[inline]
+    fn crowding(&self, column: usize) -> usize {
+        let estimate = |column: usize| {
+            let sample = (0..self.rows).step_by(self.rows.div_ceil(SAMPLE_ROWS).max(1));
+            let mut hashes: Vec<u64> = sample
+                .map(|row| hash_value(self.row(row)[column]))
+                .collect();
+            hashes.sort_unstable();
+            let agreeing: usize = hashes
+                .chunk_by(u64::eq)
+                .map(|run| run.len() * (run.len() - 1))
+                .sum();
+            agreeing * self.rows / hashes.len().pow(2).max(1)
+        };
+        self.crowding
+            .get_or_init(|| (0..self.arity).map(estimate).collect())[column]
     }
 
     #[inline]
@@ -233,11 +294,9 @@ fn bucket(hash: u64, buckets: usize) -> usize {
 
 impl Key {
     #[inline]
-    pub fn add(&mut self, column: usize, hash: u64) {
-        if column < MOST_KEY_COLUMNS {
-            self.columns |= 1 << column;
-            self.hash = mix(self.hash.rotate_left(23), hash);
-        }
+    fn add(&mut self, column: usize, hash: u64) {
+        self.columns |= 1 << column;
+        self.hash = mix(self.hash.rotate_left(23), hash);
     }
 }
 

@@ -3,7 +3,6 @@
 use std::cmp::Ordering;
 
 use hashbrown::HashTable;
-use hashbrown::hash_table::Entry;
 
 use crate::engine::{Value, Worker};
 use crate::library::compare::order;
@@ -11,6 +10,7 @@ use crate::library::hash::mix;
 
 /// Up to this many answers are told apart by scanning, which saves most tables an index.
 const MOST_TO_SCAN: usize = 8;
+const MEMBER_BITS: u32 = 5;
 
 #[derive(Default)]
 pub struct Answers {
@@ -18,7 +18,15 @@ pub struct Answers {
     pub count: usize,
     pub open: bool,
     pub cells: Vec<Value>,
-    numbers: HashTable<u32>,
+    groups: HashTable<Group>,
+}
+
+/// Answers that differ only in the `MEMBER_BITS` of their last term. Where that term is an integer
+/// or a constructor, many share a group, and the index is small enough to stay in the cache.
+struct Group {
+    /// The number of one of them.
+    model: u32,
+    members: u32,
 }
 
 impl Answers {
@@ -37,43 +45,30 @@ impl Answers {
     /// Says whether the answer is new.
     #[inline]
     pub fn add(&mut self, answer: &[Value]) -> bool {
-        let row = |number: &u32| &self.cells[*number as usize * self.width..][..self.width];
-        let same = |number: &u32| {
-            row(number)
-                .iter()
-                .zip(answer)
-                .all(|(one, other)| one == other)
+        let is_new = match self.count < MOST_TO_SCAN {
+            true => (0..self.count).all(|number| self.row(number) != answer),
+            false => enter(&mut self.groups, &self.cells, self.count, answer),
         };
-        if self.count < MOST_TO_SCAN {
-            if (0..self.count as u32).any(|number| same(&number)) {
-                return false;
-            }
-        } else {
-            for number in self.numbers.len() as u32..self.count as u32 {
-                self.numbers
-                    .insert_unique(hash(row(&number)), number, |number| hash(row(number)));
-            }
-            let Entry::Vacant(place) = self
-                .numbers
-                .entry(hash(answer), same, |number| hash(row(number)))
-            else {
-                return false;
-            };
-            place.insert(self.count as u32);
+        if is_new {
+            self.cells.extend(answer.iter().copied());
+            self.count += 1;
         }
-        self.cells.extend_from_slice(answer);
-        self.count += 1;
-        true
+        if is_new && self.count == MOST_TO_SCAN {
+            for (number, answer) in self.cells.chunks(self.width).enumerate() {
+                enter(&mut self.groups, &self.cells, number, answer);
+            }
+        }
+        is_new
     }
 
     pub fn bytes(&self) -> usize {
-        self.cells.capacity() * size_of::<Value>() + self.numbers.allocation_size()
+        self.cells.capacity() * size_of::<Value>() + self.groups.allocation_size()
     }
 
     /// May collect. Puts the rows in the order of `compare`. Of equal ones that are not the same,
     /// such as `1` and `1.0`, the first found stays.
     pub fn sort(&mut self, worker: &mut Worker) {
-        self.numbers = HashTable::new();
+        self.groups = HashTable::new();
         if self.count < 2 {
             return;
         }
@@ -120,7 +115,48 @@ impl Answers {
     }
 }
 
-#[inline]
-fn hash(row: &[Value]) -> u64 {
-    row.iter().fold(0, |state, term| mix(state, term.0))
+/// Enters in the index the answer that is, or will be, row `number`. Says whether it is new.
+#[inline(always)]
+fn enter(groups: &mut HashTable<Group>, cells: &[Value], number: usize, answer: &[Value]) -> bool {
+    let model =
+        |group: &Group| split(&cells[group.model as usize * answer.len()..][..answer.len()]);
+    let hash = |(front, last, _): (&[Value], u64, u32)| {
+        front
+            .iter()
+            .fold(mix(0, last), |state, term| mix(state, term.0))
+    };
+    let (front, last, member) = split(answer);
+    let same = |group: &Group| {
+        let (other_front, other_last, _) = model(group);
+        last == other_last
+            && front
+                .iter()
+                .zip(other_front)
+                .all(|(one, other)| one == other)
+    };
+    let entry = groups.entry(hash((front, last, member)), same, |group| {
+        hash(model(group))
+    });
+    let group = entry
+        .or_insert(Group {
+            model: number as u32,
+            members: 0,
+        })
+        .into_mut();
+    let is_new = group.members & member == 0;
+    group.members |= member;
+    is_new
+}
+
+/// All but the last term, the last one without its member bits, and those as a set of one.
+#[inline(always)]
+fn split(answer: &[Value]) -> (&[Value], u64, u32) {
+    let (last, front) = answer.split_last().expect("several answers have terms");
+    let shift = if last.as_small().is_some() { 1 } else { 8 };
+    let mask = (1 << MEMBER_BITS) - 1;
+    (
+        front,
+        last.0 & !(mask << shift),
+        1 << (last.0 >> shift & mask),
+    )
 }

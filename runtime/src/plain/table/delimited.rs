@@ -253,9 +253,9 @@ impl Dialect {
     fn new(delimiter: u8, text: &str) -> Dialect {
         let mut dialect = Dialect {
             delimiter,
-            quoting: true,
+            quoting: text.contains('"'),
         };
-        if delimiter == b'\t' && text.contains('"') && text.contains('\t') {
+        if delimiter == b'\t' && dialect.quoting && text.contains('\t') {
             let mut rows = dialect.rows(text, 0);
             while dialect.quoting && rows.advance().is_some() {
                 dialect.quoting = rows.broken_quote().is_none();

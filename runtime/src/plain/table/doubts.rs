@@ -143,6 +143,9 @@ impl Doubts {
 
 /// A number with a currency, a percent sign, brackets or separators, or in another script's digits.
 fn is_dressed_number(text: &str) -> bool {
+    if text.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        return false;
+    }
     let core = text.trim_matches(|c: char| c.is_whitespace() || "$€£¥₹%()+-\u{2212}".contains(c));
     if !core.starts_with(char::is_numeric)
         || core.parse::<f64>().is_ok() && core.len() == text.len()

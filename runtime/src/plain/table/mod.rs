@@ -237,10 +237,12 @@ impl<'a> Document<'a> {
 
 /// Counts LF, CRLF and a lone CR.
 fn line_ends(text: &[u8], start: usize, end: usize) -> usize {
-    let is_end = |index: usize| {
-        text[index] == b'\n' || (text[index] == b'\r' && text.get(index + 1) != Some(&b'\n'))
-    };
-    (start..end).filter(|&index| is_end(index)).count()
+    let stretch = &text[start..end];
+    let returns = stretch.iter().zip(&text[(start + 1).min(text.len())..]);
+    let lone = returns
+        .filter(|&(&byte, &next)| (byte == b'\r') & (next != b'\n'))
+        .count();
+    lone + stretch.iter().filter(|&&byte| byte == b'\n').count()
 }
 
 /// The form in which column names are compared.
