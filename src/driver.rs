@@ -75,20 +75,29 @@ impl Definitions {
         match self.language {
             Language::Super => Ok(self.with_sources(|sources| front::compile(sources, entry))?),
             Language::Raw => Ok(raw::compile(&self.texts, entry)?),
-            Language::Clauses(dialect) => match entry {
-                Entry::Main => Ok(clauses::compile(
-                    &self.texts[0],
-                    dialect,
-                    clauses::Entry::Main,
-                )?),
-                _ => {
-                    let cause = format!("`{}` is not written in SUPER", self.texts[0].name);
-                    let help =
-                        "ask it with `super query`, or import its predicates into a SUPER file";
-                    Err(Rejection::usage(cause).help(help))
-                }
-            },
+            Language::Clauses(dialect) => {
+                let entry = match entry {
+                    Entry::Main => clauses::Entry::Main,
+                    Entry::Query(goals) => clauses::Entry::Query(clauses::Query {
+                        goals,
+                        limit: None,
+                        format: "text",
+                        why: false,
+                    }),
+                    Entry::Expression(_) => {
+                        let cause = format!("`{}` is not written in SUPER", self.texts[0].name);
+                        let help =
+                            "ask it with `super query`, or import its predicates into a SUPER file";
+                        return Err(Rejection::usage(cause).help(help));
+                    }
+                };
+                Ok(clauses::compile(&self.texts[0], dialect, entry)?)
+            }
         }
+    }
+
+    pub fn are_clauses(&self) -> bool {
+        matches!(self.language, Language::Clauses(_))
     }
 
     pub fn check(&self) -> Diagnostics {

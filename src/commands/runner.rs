@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use super_compiler::core::Definition;
 use super_compiler::front::{self, Compiled};
-use super_lang::driver::{Definitions, Engine, Entry, Language, Rejection, Runnable};
+use super_lang::driver::{Definitions, Engine, Entry, Rejection, Runnable};
 use super_runtime::plain::host::{Console, Options, Outcome, Task, parse_size, parse_threads};
 use super_runtime::plain::messages;
 use super_runtime::process;
@@ -102,10 +102,7 @@ impl Runner {
         definitions: &Definitions,
         lower: impl FnOnce() -> Result<Compiled, Rejection>,
     ) -> Result<Prepared, Rejection> {
-        if matches!(definitions.language, Language::Clauses(_)) && self.engine != Engine::Native {
-            let cause = "Prolog, KL1 and UPLOG files need the native engine";
-            return Err(Rejection::usage(cause).help("leave out `--engine`"));
-        }
+        self.check_engine(definitions)?;
         let started = Instant::now();
         let mut compiled = lower()?;
         warn(&compiled.warnings);
@@ -116,6 +113,14 @@ impl Runner {
             super_compiler::why::explain(&mut compiled.program);
         }
         Ok(self.generate(compiled, started))
+    }
+
+    pub fn check_engine(&self, definitions: &Definitions) -> Result<(), Rejection> {
+        if definitions.are_clauses() && self.engine != Engine::Native {
+            let cause = "Prolog, KL1 and UPLOG files need the native engine";
+            return Err(Rejection::usage(cause).help("leave out `--engine`"));
+        }
+        Ok(())
     }
 
     pub fn generate(&self, compiled: Compiled, started: Instant) -> Prepared {

@@ -270,3 +270,14 @@ fn a_pipe_goes_on_after_every_kind_of_error() {
     );
     assert_eq!(ran.output, "2\n");
 }
+
+#[test]
+fn a_prolog_file_is_queried_in_prolog() {
+    let scratch = Scratch::with(&[("likes.pl", "likes(ann, tea).\n"), FAMILY]);
+    let mut terminal = Terminal::at_prompt(&scratch, &["repl", "likes.pl"]);
+    terminal.enter("lik\t(Who, What).", "Who = ann, What = tea");
+    terminal.enter("?- between(1, inf, N)", "N = 100\r\n…");
+    terminal.enter(":more", "N = 200\r\n…");
+    terminal.enter(":load family.super", "Loaded");
+    terminal.enter("?- parent Tom x", "x = Bob");
+}

@@ -1,7 +1,7 @@
 //! Gathers lines into entries, from a terminal with editing or from a pipe.
 
 use std::cell::OnceCell;
-use std::collections::HashSet;
+use std::collections::{BTreeSet, HashSet};
 use std::io::{self, BufRead, ErrorKind, IsTerminal};
 use std::path::PathBuf;
 use std::{env, fs};
@@ -50,6 +50,9 @@ impl Input {
     pub fn read(&mut self, definitions: &Definitions) -> Read {
         let read = match self {
             Input::Terminal(terminal) => terminal.read(definitions),
+            Input::Pipe(pipe) if definitions.are_clauses() => pipe
+                .read_line()
+                .map(|line| line.map_or(Read::End(0), Read::Entry)),
             Input::Pipe(pipe) => pipe.read(definitions),
         };
         read.unwrap_or_else(|error| {
@@ -84,7 +87,7 @@ impl Terminal {
             definitions: definitions.clone(),
             in_scope: OnceCell::new(),
         }));
-        let entry = match self.read_lines() {
+        let entry = match self.read_lines(definitions.are_clauses()) {
             Ok(entry) => entry,
             Err(ReadlineError::Interrupted) => String::new(),
             Err(ReadlineError::Eof) => return Ok(Read::End(0)),
@@ -106,7 +109,7 @@ impl Terminal {
         Ok(Read::Entry(without_let(&entry)))
     }
 
-    fn read_lines(&mut self) -> rustyline::Result<String> {
+    fn read_lines(&mut self, only_one: bool) -> rustyline::Result<String> {
         let mut entry = self.editor.readline(FIRST_PROMPT)?;
         if entry.trim() == ":{" {
             let mut lines = Vec::new();
@@ -117,7 +120,7 @@ impl Terminal {
                 }
             }
         }
-        if !is_unfinished(&entry) {
+        if only_one || !is_unfinished(&entry) {
             return Ok(entry);
         }
         let mut indent = None;
@@ -308,10 +311,24 @@ impl Completer for Names {
         if start == cursor {
             return Ok((cursor, vec!["  ".to_owned()]));
         }
-        let in_scope = self
-            .in_scope
-            .get_or_init(|| self.definitions.with_sources(front::names_in_scope));
+        let in_scope = self.in_scope.get_or_init(|| self.collect());
         Ok((start, starting_with(&before[start..], in_scope)))
+    }
+}
+
+impl Names {
+    fn collect(&self) -> Vec<String> {
+        if !self.definitions.are_clauses() {
+            return self.definitions.with_sources(front::names_in_scope);
+        }
+        // An atom of a clause file looks like a variable of SUPER.
+        let atoms =
+            variables(&self.definitions.texts[0].text).map(|word| word.trim_end_matches('.'));
+        atoms
+            .collect::<BTreeSet<_>>()
+            .into_iter()
+            .map(String::from)
+            .collect()
     }
 }
 

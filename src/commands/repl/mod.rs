@@ -2,8 +2,10 @@
 
 mod input;
 mod session;
+mod window;
 mod words;
 
+use std::io;
 use std::ops::ControlFlow;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
@@ -12,8 +14,9 @@ use input::{Input, Read};
 use session::Session;
 use super_compiler::front::{self, Fragment};
 use super_lang::driver::{Entry, Rejection, typed};
-use super_runtime::plain::host::{Finished, Outcome, Stop, Task};
+use super_runtime::plain::host::{Console, Finished, Outcome, Stop, Task};
 use super_runtime::process;
+use window::Window;
 
 use super::answers::Format;
 use super::query::Page;
@@ -23,6 +26,7 @@ use super::{Status, print, report};
 /// How much of a result is shown before `:more`.
 const FIRST_MEMBERS: usize = 100;
 const FIRST_ANSWERS: usize = 20;
+const FIRST_LINES: usize = 100;
 
 /// In order of preference, since any beginning of a command stands for it.
 const COMMANDS: [&str; 7] = [
@@ -102,6 +106,11 @@ struct Prompt {
 enum Extent {
     Members(usize),
     Answers(Page),
+    /// Of what a query on a clause file prints.
+    Lines {
+        start: usize,
+        end: usize,
+    },
 }
 
 /// To go on, or to end with an exit status.
@@ -138,6 +147,9 @@ impl Prompt {
         }
         if let Some(goals) = trimmed.strip_prefix("?-") {
             return self.query(goals.trim_start(), timed);
+        }
+        if self.session.definitions().are_clauses() && !trimmed.is_empty() {
+            return self.query(trimmed, timed);
         }
         if self.session.continues_definition(entry) {
             return self.session.define(entry).and(GO_ON);
@@ -211,60 +223,83 @@ impl Prompt {
 
     fn query(&mut self, goals: &str, timed: bool) -> Next {
         self.session.remark_on_values(goals);
-        let page = Page {
-            skip: 0,
-            limit: Some(FIRST_ANSWERS),
-            format: Format::Text,
+        let extent = match self.session.definitions().are_clauses() {
+            true => Extent::Lines {
+                start: 0,
+                end: FIRST_LINES,
+            },
+            false => Extent::Answers(Page {
+                skip: 0,
+                limit: Some(FIRST_ANSWERS),
+                format: Format::Text,
+            }),
         };
-        self.start(
-            Entry::Query(&typed("prompt", goals)),
-            Extent::Answers(page),
-            timed,
-        )
+        self.start(Entry::Query(&typed("prompt", goals)), extent, timed)
     }
 
     fn start(&mut self, entry: Entry<'_>, extent: Extent, timed: bool) -> Next {
         self.session.close_definition();
         self.unfinished = None;
         let started = Instant::now();
+        self.runner.check_engine(self.session.definitions())?;
         let compiled = self.session.definitions().lower(entry)?;
         self.session.warn_once(&compiled.warnings);
         let prepared = self.runner.generate(compiled, started);
         self.show(prepared, extent, timed)
     }
 
-    /// Results are pure, so `:more` runs the same code again. The extent doubles, which keeps the
+    /// Gives the extent for `:more`, which runs the same code again. It doubles, which keeps the
     /// repeated work in proportion.
-    fn show(&mut self, prepared: Prepared, extent: Extent, timed: bool) -> Next {
+    fn run(&self, prepared: &Prepared, extent: Extent) -> (Outcome, Extent) {
         let mut console = process::standard_console();
-        let (outcome, next) = match extent {
+        let (outcome, next, mid_line) = match extent {
             Extent::Members(members) => {
                 let outcome =
                     self.runner
-                        .execute(&prepared, Task::Preview { members }, &mut console);
-                (outcome, Extent::Members(members * 2))
+                        .execute(prepared, Task::Preview { members }, &mut console);
+                (outcome, Extent::Members(members * 2), console.is_mid_line())
             }
             Extent::Answers(page) => {
+                let outcome = page.print(&self.runner, prepared, &mut console);
                 let shown = page.skip + page.limit.unwrap_or_default();
                 let next = Page {
                     skip: shown,
                     limit: Some(shown),
                     ..page
                 };
+                (outcome, Extent::Answers(next), false)
+            }
+            Extent::Lines { start, end } => {
+                let mut window = Window::new(io::stdout(), start..end);
+                let mut console = Console::new(io::empty(), &mut window).unbuffered(true);
+                let mut outcome = self.runner.execute(prepared, Task::Evaluate, &mut console);
+                let mid_line = console.is_mid_line();
+                drop(console);
+                if window.overflowed {
+                    outcome.result = Ok(Finished::Elided);
+                }
                 (
-                    page.print(&self.runner, &prepared, &mut console),
-                    Extent::Answers(next),
+                    outcome,
+                    Extent::Lines {
+                        start: end,
+                        end: end * 2,
+                    },
+                    mid_line && !window.overflowed,
                 )
             }
         };
-        let interrupted = outcome.result == Err(Stop::Interrupted);
-        if console.is_mid_line() || interrupted && self.input.is_terminal() {
+        if mid_line || outcome.result == Err(Stop::Interrupted) && self.input.is_terminal() {
             print("\n");
         }
+        (outcome, next)
+    }
+
+    fn show(&mut self, prepared: Prepared, extent: Extent, timed: bool) -> Next {
+        let (outcome, next) = self.run(&prepared, extent);
         let status = self.runner.report(&prepared, &outcome);
         match outcome.result {
             Ok(Finished::Elided) => {
-                if matches!(extent, Extent::Answers(_)) {
+                if !matches!(extent, Extent::Members(_)) {
                     print("…\n");
                 }
                 self.session.remark("Type :more to see more.");
@@ -277,7 +312,7 @@ impl Prompt {
                 self.session.remark("Interrupted.")
             }
             Err(Stop::Interrupted | Stop::OutputClosed) => return Ok(ControlFlow::Break(status)),
-            Err(Stop::Exit(_)) => self
+            Err(Stop::Exit(1..)) => self
                 .session
                 .remark(&format!("Exited with status {status}.")),
             _ => {}

@@ -61,6 +61,7 @@ impl Session {
             names_of(&source.text)
                 .iter()
                 .any(|name| in_file.contains(name))
+                || definitions.are_clauses()
         });
         let mut forgotten = replaced;
         definitions.texts.extend(kept.iter().cloned());
@@ -190,6 +191,9 @@ impl Session {
     }
 
     pub fn describe(&self, name: &str) -> Result<String, Rejection> {
+        if self.definitions.are_clauses() {
+            return Err(Rejection::usage("`:doc` knows only SUPER definitions"));
+        }
         let name = name.trim_matches(['(', ')', '`']);
         let found = self
             .definitions
