@@ -112,9 +112,11 @@ pub trait Build {
             }
         };
         if length <= SHORT_STRING_BYTES {
-            let mut bytes = [0; WORD_BYTES];
-            fill(&mut bytes);
-            return Value(Word::from_be_bytes(bytes) | (length as Word) << 4 | SHORT_STRING_TAG);
+            // In a register: to load a word just after storing its bytes stalls the processor.
+            let bytes = pieces.iter().flat_map(|piece| piece.bytes());
+            let packed = bytes.fold(0, |word, byte| word << 8 | Word::from(byte));
+            let packed = packed << 8 << (8 * (SHORT_STRING_BYTES - length));
+            return Value(packed | (length as Word) << 4 | SHORT_STRING_TAG);
         }
         let words = length.div_ceil(WORD_BYTES);
         let start = self.allocate(1 + words);

@@ -31,6 +31,9 @@ impl Emitter<'_> {
             Primitive::Decide | Primitive::IsString => {
                 self.inspect(result, primitive, step.arguments[0], &mut done, &mut slow);
             }
+            Primitive::Ord | Primitive::Chr | Primitive::Compare => {
+                self.on_short_strings(result, primitive, step, &mut done, &mut slow);
+            }
             _ => self.numeric(result, primitive, step, &mut done, &mut slow),
         }
         self.finish_primitive(result, primitive, step, dying, (done, slow))

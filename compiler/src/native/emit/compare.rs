@@ -21,6 +21,10 @@ impl Emitter<'_> {
             Operation::Primitive(primitive) => {
                 self.trust_evaluated(step);
                 self.comparison(primitive, operands, &mut outcomes, &mut slow);
+                // An attempt stands for a comparison of numbers, which in Prolog an atom is not.
+                if step.exit.is_none() {
+                    self.order_short_strings(primitive, operands, &mut outcomes, &mut slow);
+                }
                 primitive
             }
             Operation::Truth => {

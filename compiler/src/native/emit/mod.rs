@@ -11,6 +11,7 @@ mod floats;
 mod objects;
 mod search;
 mod state;
+mod strings;
 mod switch;
 mod words;
 
