@@ -42,6 +42,8 @@ pub struct Machine<'a> {
     /// The site of the last operator, for an error that has none of its own.
     pub last_site: SiteId,
     pub figures: Statistics,
+    /// How many members and elements searches have given.
+    pub answers: u64,
     contractions: u64,
     deadline: Option<Instant>,
     /// Whether to collect all the time, which finds a node that is used but not kept.
@@ -98,6 +100,7 @@ impl<'a> Machine<'a> {
             tables: Tables::default(),
             last_site: SiteId::NOWHERE,
             figures: Statistics::default(),
+            answers: 0,
             contractions: 0,
             deadline: options
                 .timeout
@@ -454,7 +457,10 @@ impl<'a> Machine<'a> {
     pub fn statistics(&self) -> Statistics {
         Statistics {
             allocated_bytes: self.graph.allocated_bytes,
-            others: vec![("contractions", self.contractions.to_string())],
+            others: vec![
+                ("contractions", self.contractions.to_string()),
+                ("answers", self.answers.to_string()),
+            ],
             ..self.figures.clone()
         }
     }

@@ -120,6 +120,7 @@ impl Job for NextAnswer {
             }
         };
         enumeration.trail = machine.graph.leave();
+        machine.answers += 1;
         let next = enumeration.given;
         machine.graph.stream(self.stream).paused = self.enumeration.take();
         machine.at(self.site);
