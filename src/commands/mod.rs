@@ -1,6 +1,7 @@
 //! The subcommands, and what they share.
 
 mod answers;
+mod bench;
 mod build;
 mod check;
 mod completions;
@@ -30,6 +31,7 @@ pub enum Command {
     Build(build::Build),
     Check(check::Check),
     Repl(repl::Repl),
+    Bench(bench::Bench),
     Dump(dump::Dump),
     Reduce(reduce::Reduce),
     Rewrite(rewrite::Rewrite),
@@ -45,6 +47,7 @@ impl Command {
             Command::Build(command) => command.run(),
             Command::Check(command) => command.run(),
             Command::Repl(command) => command.run(),
+            Command::Bench(command) => command.run(),
             Command::Dump(command) => command.run(),
             Command::Reduce(command) => command.run(),
             Command::Rewrite(command) => command.run(),

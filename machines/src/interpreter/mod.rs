@@ -52,3 +52,8 @@ pub fn dump(program: &Program) -> Result<String, RunError> {
     let code = on_big_stack(|| code::translate(program))?;
     Ok(code::print(program, &code))
 }
+
+/// Whether the program is free of the goals that only clause files have.
+pub fn accepts(program: &Program) -> bool {
+    on_big_stack(|| !code::Usage::of(program).has_control)
+}

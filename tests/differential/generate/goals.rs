@@ -69,7 +69,7 @@ impl Generator {
                     [this.goal_list(vec![unknown])],
                 )
             }),
-            _ => self.computed_answers(element, "{id # | #}"),
+            _ => self.computed_answers(element, "{# | #}"),
         };
         search.of_type(&element.set())
     }
@@ -89,7 +89,13 @@ impl Generator {
             this.budget -= kept;
             let goals = this.goal_list(Vec::new());
             this.budget += kept;
-            fill(template, [this.expression(element), goals])
+            let answer = this.expression(element);
+            // On the left of a set, a variable or a tuple of them would declare new unknowns.
+            let is_name = |letter: char| letter.is_alphanumeric() || "(, )".contains(letter);
+            match template.starts_with('{') && answer.to_string().chars().all(is_name) {
+                true => fill(template, [fill("id #", [answer]), goals]),
+                false => fill(template, [answer, goals]),
+            }
         })
     }
 

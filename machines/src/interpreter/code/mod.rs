@@ -8,6 +8,7 @@ mod translate;
 
 use std::ops::Range;
 
+pub use groups::Usage;
 pub use print::print;
 use super_compiler::core::{GlobalId, InputDeclaration, Literal, Primitive, SiteId};
 pub use translate::translate;
