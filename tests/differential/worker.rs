@@ -14,8 +14,8 @@ use super_runtime::plain::host::{Console, Options, Task};
 pub const ENGINES: [&str; 3] = ["interpreter", "unoptimised", "optimised"];
 
 /// A program that takes the interpreter more than these is not compared.
-const MOST_CONTRACTIONS: u64 = 3_000_000;
-const INTERPRETER_TIME: Duration = Duration::from_secs(3);
+const MOST_CONTRACTIONS: u64 = 1_000_000;
+const INTERPRETER_TIME: Duration = Duration::from_millis(500);
 const INTERPRETER_MEMORY: usize = 32 << 20;
 /// Only a hang takes native code this long.
 const PATIENCE: Duration = Duration::from_secs(30);

@@ -34,7 +34,8 @@ impl Job for Comparison {
             machine.graph.tick()?;
             order = machine.compare_outermost(&mut self.pairs)?;
         }
-        Ok(verdict(self.primitive, order))
+        let name = verdict(self.primitive, order).expect("the primitive compares");
+        Ok(Node::Constant(name))
     }
 
     fn trace(&self, roots: &mut Roots) {
@@ -91,20 +92,24 @@ impl Machine<'_> {
     }
 }
 
-/// What a comparing primitive gives for operands in this order.
+/// The name of the constant that a primitive gives for operands in this order, if it compares.
 #[inline(always)]
-pub fn verdict(primitive: Primitive, order: Ordering) -> Node {
-    match primitive {
-        Primitive::Equal => Node::truth(order.is_eq()),
-        Primitive::NotEqual => Node::truth(order.is_ne()),
-        Primitive::Less => Node::truth(order.is_lt()),
-        Primitive::LessOrEqual => Node::truth(order.is_le()),
-        Primitive::Greater => Node::truth(order.is_gt()),
-        Primitive::GreaterOrEqual => Node::truth(order.is_ge()),
-        _ => Node::Constant(match order {
-            Ordering::Less => reserved::LESS,
-            Ordering::Equal => reserved::EQUAL,
-            Ordering::Greater => reserved::GREATER,
-        }),
-    }
+pub fn verdict(primitive: Primitive, order: Ordering) -> Option<u32> {
+    let holds = match (primitive, order) {
+        (Primitive::Equal, _) => order.is_eq(),
+        (Primitive::NotEqual, _) => order.is_ne(),
+        (Primitive::Less, _) => order.is_lt(),
+        (Primitive::LessOrEqual, _) => order.is_le(),
+        (Primitive::Greater, _) => order.is_gt(),
+        (Primitive::GreaterOrEqual, _) => order.is_ge(),
+        (Primitive::Compare, Ordering::Less) => return Some(reserved::LESS),
+        (Primitive::Compare, Ordering::Equal) => return Some(reserved::EQUAL),
+        (Primitive::Compare, Ordering::Greater) => return Some(reserved::GREATER),
+        _ => return None,
+    };
+    Some(if holds {
+        reserved::TRUE
+    } else {
+        reserved::FALSE
+    })
 }

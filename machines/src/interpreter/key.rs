@@ -85,12 +85,12 @@ impl Graph {
 
     /// Whether an evaluated value equals this atom.
     #[inline]
-    pub fn same_atom(&self, atom: Node, value: Node) -> bool {
+    pub fn same_atom(&self, atom: &Node, value: &Node) -> bool {
         match (atom, value) {
             (Node::Integer(a), Node::Integer(b)) => a == b,
             (Node::Constant(a), Node::Constant(b)) => a == b,
             (Node::Constant(_), _) | (_, Node::Constant(_)) => false,
-            _ => value.is_atom() && self.order_atoms(atom, value).is_eq(),
+            _ => value.is_atom() && self.order_atoms(*atom, *value).is_eq(),
         }
     }
 

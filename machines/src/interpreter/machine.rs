@@ -72,6 +72,8 @@ pub trait Job {
 }
 
 pub enum Contractum {
+    /// The commonest contractions write their result in place, which is quicker than moving it.
+    Written,
     Node(Node),
     Job(Box<dyn Job>),
 }
@@ -124,15 +126,15 @@ impl<'a> Machine<'a> {
     }
 
     /// Reduces until the innermost evaluation has its value, or a job must run.
+    #[inline(never)]
     fn reduce(&mut self, mut current: Ref) -> Result<(), Pause> {
         loop {
             let head = self.unwind(current)?;
             if self.graph.fuel <= 0 {
                 self.poll(head)?;
             }
-            let node = self.graph[head];
             let available = self.spine.len() - self.base;
-            let arity = match node {
+            let arity = match self.graph[head] {
                 Node::Combinator(combinator) => combinator.arity(),
                 Node::Operator(operator, _) => self.code.arity(operator),
                 Node::Constructor(_, fields) => fields as usize,
@@ -172,15 +174,16 @@ impl<'a> Machine<'a> {
         use Combinator::*;
         let (graph, spine, base) = (&mut self.graph, &mut self.spine, self.base);
         loop {
-            let combinator = match graph[current] {
-                Node::Apply(function, argument) | Node::Partial(function, argument) => {
-                    if spine.len() == spine.capacity() && spine.len() - base > graph.node_count() {
-                        return Err(messages::needs_itself().into());
-                    }
-                    spine.push((current, argument));
-                    current = function;
-                    continue;
+            while let Node::Apply(function, argument) | Node::Partial(function, argument) =
+                graph[current]
+            {
+                if spine.len() == spine.capacity() && spine.len() - base > graph.node_count() {
+                    return Err(messages::needs_itself().into());
                 }
+                spine.push((current, argument));
+                current = function;
+            }
+            let combinator = match graph[current] {
                 Node::Indirection(target) => {
                     current = target;
                     continue;
@@ -222,7 +225,7 @@ impl<'a> Machine<'a> {
                     (root, graph.apply(h, left), x)
                 }
                 (K, &[.., (root, _), (_, x)]) | (I, &[.., (root, x)]) => {
-                    graph[root] = graph.reference(root, x)?;
+                    graph.redirect(root, x)?;
                     spine.truncate(spine.len() - combinator.arity());
                     self.contractions += 1;
                     current = root;
@@ -249,7 +252,12 @@ impl<'a> Machine<'a> {
         let position = self.spine.len() - arity;
         let root = self.spine[position].0;
         self.graph.taint = 0;
-        match self.contract(head, arity) {
+        match self.contract(root, head, arity) {
+            Ok(Contractum::Written) => {
+                self.spine.truncate(position);
+                self.contractions += 1;
+                Ok(Some(root))
+            }
             Ok(Contractum::Node(node)) => {
                 self.spine.truncate(position);
                 self.graph.update(root, node)?;
@@ -275,6 +283,7 @@ impl<'a> Machine<'a> {
         self.spine[self.spine.len() - 1 - index].1
     }
 
+    #[inline(never)]
     fn start(&mut self, root: Ref, head: Ref, mut job: Box<dyn Job>) {
         self.push_frame(root, head, Some(self.graph.taint));
         // Outside a search the redex is never restored, so it need not keep its arguments alive.
@@ -284,7 +293,7 @@ impl<'a> Machine<'a> {
         self.jobs.push(job);
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_frame(&mut self, root: Ref, head: Ref, job_taint: Option<u32>) {
         if let Node::Apply(function, argument) = self.graph[root] {
             self.graph[root] = Node::Busy(function, argument);
@@ -298,7 +307,7 @@ impl<'a> Machine<'a> {
         self.base = self.spine.len();
     }
 
-    #[inline]
+    #[inline(always)]
     fn pop_frame(&mut self) -> Frame {
         let frame = self.frames.pop().expect("a redex is busy");
         if let Node::Busy(function, argument) = self.graph[frame.root] {

@@ -11,15 +11,46 @@ use super::machine::{Contractum, Machine};
 use super::search;
 
 impl Machine<'_> {
-    /// What the redex of this head becomes. Its arguments are on the spine.
+    /// Contracts the redex of this head, whose arguments are on the spine.
     #[inline(always)]
-    pub fn contract(&mut self, head: Ref, arity: usize) -> Result<Contractum, Pause> {
+    pub fn contract(&mut self, root: Ref, head: Ref, arity: usize) -> Result<Contractum, Pause> {
+        match self.graph[head] {
+            Node::Operator(Operator::Primitive(primitive), site) => {
+                self.at(site);
+                return self.primitive(root, primitive, arity, site);
+            }
+            Node::Operator(Operator::Case(case), site) => {
+                self.at(site);
+                self.choose(root, case)?;
+            }
+            Node::Operator(Operator::Call(_), site) => {
+                self.at(site);
+                let mut function = self.graph.outermost(self.argument(0))?;
+                for index in 1..arity - 1 {
+                    function = self.graph.apply(function, self.argument(index));
+                }
+                self.graph
+                    .update(root, Node::Apply(function, self.argument(arity - 1)))?;
+            }
+            Node::Operator(Operator::Form(form), site) => {
+                let (first, last) = (self.argument(0), self.argument(arity - 1));
+                self.graph[root] = Node::Sentence(form, first, last, site);
+            }
+            Node::Constructor(name, 2) => {
+                self.graph[root] = Node::Binary(name, self.argument(0), self.argument(1));
+            }
+            _ => return self.contract_other(head, arity),
+        }
+        Ok(Contractum::Written)
+    }
+
+    #[inline(never)]
+    fn contract_other(&mut self, head: Ref, arity: usize) -> Result<Contractum, Pause> {
         let node = match self.graph[head] {
             Node::Operator(operator, site) => {
                 self.at(site);
-                return self.operate(operator, site, arity);
+                return self.operate(operator, site);
             }
-            Node::Constructor(name, 2) => Node::Binary(name, self.argument(0), self.argument(1)),
             Node::Constructor(name, _) => self.graph.construction(name, &self.arguments(0..arity)),
             Node::Relation(..) => {
                 let arguments = self
@@ -41,22 +72,12 @@ impl Machine<'_> {
         Ok(node.into())
     }
 
-    #[inline(always)]
-    fn operate(
-        &mut self,
-        operator: Operator,
-        site: SiteId,
-        arity: usize,
-    ) -> Result<Contractum, Pause> {
+    fn operate(&mut self, operator: Operator, site: SiteId) -> Result<Contractum, Pause> {
         let first = self.argument(0);
         let node = match operator {
-            Operator::Primitive(primitive) => return self.primitive(primitive, arity, site),
-            Operator::Case(case) => self.choose(case)?,
-            Operator::Call(_) => {
-                let function = self.graph.outermost(first)?;
-                self.graph.application(function, &self.arguments(1..arity))
+            Operator::Primitive(_) | Operator::Case(_) | Operator::Call(_) | Operator::Form(_) => {
+                unreachable!("these are contracted in place")
             }
-            Operator::Form(form) => Node::Sentence(form, first, self.argument(arity - 1), site),
             Operator::Field(index) => {
                 let whole = self.graph.value(first)?;
                 Node::Indirection(self.graph.fields(whole)[index as usize])
@@ -78,27 +99,36 @@ impl Machine<'_> {
     }
 
     #[inline(always)]
-    fn choose(&mut self, case: u32) -> Result<Node, Pause> {
+    fn choose(&mut self, root: Ref, case: u32) -> Result<(), Pause> {
         let alternatives = &self.code.cases[case as usize];
-        let value = self.graph.value(self.argument(alternatives.len() + 1))?;
-        let shape = value.shape();
-        let chosen = alternatives.iter().position(|each| match *each {
-            Alternative::Construct(name, fields) => shape == Some((name, fields)),
-            Alternative::Literal(constant) => {
-                let literal = self.graph[self.constants[constant as usize]];
-                self.graph.same_atom(literal, value)
+        let value = self.graph.known(self.argument(alternatives.len() + 1))?;
+        let shape = self.graph[value].shape();
+        for (index, alternative) in alternatives.iter().enumerate() {
+            let matches = match *alternative {
+                Alternative::Construct(name, fields) => shape == Some((name, fields)),
+                Alternative::Literal(constant) => {
+                    let literal = &self.graph[self.constants[constant as usize]];
+                    self.graph.same_atom(literal, &self.graph[value])
+                }
+            };
+            if matches {
+                let (branch, graph) = (self.argument(index), &mut self.graph);
+                return match graph[value] {
+                    Node::Unary(_, a) => graph.update(root, Node::Apply(branch, a)),
+                    Node::Binary(_, a, b) => {
+                        let partial = graph.apply(branch, a);
+                        graph.update(root, Node::Apply(partial, b))
+                    }
+                    Node::Wide(..) => {
+                        let application = graph.application(branch, &graph.fields(graph[value]));
+                        graph.update(root, application)
+                    }
+                    _ => graph.update(root, Node::Indirection(branch)),
+                };
             }
-        });
-        let Some(index) = chosen else {
-            return Ok(Node::Indirection(self.argument(alternatives.len())));
-        };
-        let branch = self.argument(index);
-        Ok(match value {
-            Node::Unary(_, a) => Node::Apply(branch, a),
-            Node::Binary(_, a, b) => Node::Apply(self.graph.apply(branch, a), b),
-            Node::Wide(..) => self.graph.application(branch, &self.graph.fields(value)),
-            _ => Node::Indirection(branch),
-        })
+        }
+        self.graph
+            .update(root, Node::Indirection(self.argument(alternatives.len())))
     }
 
     #[cold]

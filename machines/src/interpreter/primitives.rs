@@ -17,6 +17,7 @@ impl Machine<'_> {
     #[inline(always)]
     pub fn primitive(
         &mut self,
+        root: Ref,
         primitive: Primitive,
         arity: usize,
         site: SiteId,
@@ -30,19 +31,25 @@ impl Machine<'_> {
                 _ => Node::Indirection(self.argument(1)).into(),
             });
         }
-        let a = self.graph.value(self.argument(0))?;
+        let a = self.graph.known(self.argument(0))?;
         let b = match arity {
             1 => a,
-            _ => self.graph.value(self.argument(1))?,
+            _ => self.graph.known(self.argument(1))?,
         };
-        if let (Node::Integer(a), Node::Integer(b)) = (a, b)
-            && let Some(result) = on_small_integers(primitive, a, b)
-        {
-            return Ok(result.into());
+        if let (&Node::Integer(a), &Node::Integer(b)) = (&self.graph[a], &self.graph[b]) {
+            if let Some(integer) = small_arithmetic(primitive, a, b) {
+                self.graph.update(root, Node::Integer(integer))?;
+                return Ok(Contractum::Written);
+            }
+            if let Some(name) = compare::verdict(primitive, a.cmp(&b)) {
+                self.graph.update(root, Node::Constant(name))?;
+                return Ok(Contractum::Written);
+            }
         }
-        self.general_primitive(primitive, a, b, site)
+        self.general_primitive(primitive, self.graph[a], self.graph[b], site)
     }
 
+    #[inline(never)]
     fn general_primitive(
         &mut self,
         primitive: Primitive,
@@ -66,7 +73,7 @@ impl Machine<'_> {
                 if !a.is_atom() || !b.is_atom() {
                     return Ok(Comparison::job(primitive, first, self.argument(1)));
                 }
-                Some(compare::verdict(primitive, self.graph.order_atoms(a, b)))
+                compare::verdict(primitive, self.graph.order_atoms(a, b)).map(Node::Constant)
             }
             Integer => matches!(a, Node::Integer(_) | Node::Big(_)).then_some(a),
             Condition | Decide if matches!(a, Node::Sentence(..)) => {
@@ -210,9 +217,9 @@ impl Machine<'_> {
 
 /// Nothing if the result needs more than a word, or may be an error.
 #[inline(always)]
-fn on_small_integers(primitive: Primitive, a: i64, b: i64) -> Option<Node> {
+fn small_arithmetic(primitive: Primitive, a: i64, b: i64) -> Option<i64> {
     use Primitive::*;
-    let integer = match primitive {
+    match primitive {
         Add => a.checked_add(b),
         Subtract => a.checked_sub(b),
         Multiply => a.checked_mul(b),
@@ -222,12 +229,8 @@ fn on_small_integers(primitive: Primitive, a: i64, b: i64) -> Option<Node> {
         Rem => a.checked_rem(b),
         Negate => a.checked_neg(),
         Abs => a.checked_abs(),
-        Equal | NotEqual | Less | LessOrEqual | Greater | GreaterOrEqual | Compare => {
-            return Some(compare::verdict(primitive, a.cmp(&b)));
-        }
         _ => None,
-    };
-    integer.map(Node::Integer)
+    }
 }
 
 fn can_order(a: Node, b: Node) -> bool {

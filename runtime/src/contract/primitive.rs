@@ -15,6 +15,7 @@ macro_rules! primitives {
                 match self { $(Primitive::$name => $text,)* }
             }
 
+            #[inline]
             pub fn arity(self) -> usize {
                 match self { $(Primitive::$name => $arity,)* }
             }

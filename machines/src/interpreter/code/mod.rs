@@ -135,7 +135,7 @@ pub enum Form {
 }
 
 impl Code {
-    #[inline]
+    #[inline(always)]
     pub fn arity(&self, operator: Operator) -> usize {
         match operator {
             Operator::Primitive(primitive) => primitive.arity(),

@@ -22,6 +22,8 @@ pub struct ObjectId(pub(super) u32);
 #[derive(Clone, Copy, Debug)]
 #[repr(u8)]
 pub enum Node {
+    /// An application that is known to lack arguments.
+    Partial(Ref, Ref),
     Apply(Ref, Ref),
     /// A redex that waits for the value of a part.
     Busy(Ref, Ref),
@@ -31,8 +33,6 @@ pub enum Node {
     /// An indirection that backtracking will undo, and the `Search` node of the search that will.
     Provisional(Ref, Ref),
     Unknown(Unknown),
-    /// An application that is known to lack arguments.
-    Partial(Ref, Ref),
 
     Combinator(Combinator),
     Operator(Operator, SiteId),
@@ -95,9 +95,9 @@ impl Node {
     }
 
     /// A construction's name and number of fields.
-    #[inline]
-    pub fn shape(self) -> Option<(u32, u32)> {
-        match self {
+    #[inline(always)]
+    pub fn shape(&self) -> Option<(u32, u32)> {
+        match *self {
             Node::Constant(name) => Some((name, 0)),
             Node::Unary(name, _) => Some((name, 1)),
             Node::Binary(name, ..) => Some((name, 2)),

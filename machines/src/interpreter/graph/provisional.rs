@@ -24,30 +24,36 @@ pub(super) struct Level {
 
 impl Graph {
     /// The evaluated node or unbound unknown that `at` stands for.
-    #[inline]
+    #[inline(always)]
     pub fn outermost(&mut self, mut at: Ref) -> Result<Ref, Pause> {
         loop {
             match self[at] {
-                Node::Apply(..) | Node::Busy(..) | Node::Library(..) => {
-                    return Err(Pause::Need(at));
-                }
                 Node::Indirection(target) => at = target,
                 Node::Provisional(target, owner) => {
                     self.note_read(self.depth_of(owner));
                     at = target;
+                }
+                Node::Apply(..) | Node::Busy(..) | Node::Library(..) => {
+                    return Err(Pause::Need(at));
                 }
                 _ => return Ok(at),
             }
         }
     }
 
-    #[inline]
-    pub fn value(&mut self, at: Ref) -> Result<Node, Pause> {
+    /// The evaluated node that `at` stands for.
+    #[inline(always)]
+    pub fn known(&mut self, at: Ref) -> Result<Ref, Pause> {
         let at = self.outermost(at)?;
         match self[at] {
             Node::Unknown(_) => Err(Pause::Wait(at, at)),
-            node => Ok(node),
+            _ => Ok(at),
         }
+    }
+
+    #[inline(always)]
+    pub fn value(&mut self, at: Ref) -> Result<Node, Pause> {
+        self.known(at).map(|at| self[at])
     }
 
     /// Where `at` leads, for a reader whose result does not depend on it.
@@ -60,41 +66,40 @@ impl Graph {
     }
 
     /// Overwrites a redex with its result.
-    #[inline]
+    #[inline(always)]
     pub fn update(&mut self, root: Ref, result: Node) -> Result<(), Pause> {
-        let result = match result {
-            Node::Indirection(target) => self.reference(root, target)?,
-            other => other,
-        };
-        match self.taint {
-            0 => self[root] = result,
-            depth => self.update_provisionally(root, result, depth),
+        match (result, self.taint) {
+            (Node::Indirection(target), 0) => return self.redirect(root, target),
+            (_, 0) => self[root] = result,
+            (Node::Indirection(target), _) if self.follow(target) == root => {
+                return Err(needs_itself());
+            }
+            (_, depth) => self.update_provisionally(root, result, depth),
         }
         Ok(())
     }
 
-    /// What `root` must become to stand for `target`: a copy, if that can never change.
-    #[inline]
-    pub fn reference(&self, root: Ref, mut target: Ref) -> Result<Node, Pause> {
-        loop {
-            return match self[target] {
-                Node::Indirection(next) => {
-                    target = next;
-                    continue;
-                }
-                Node::Apply(..) | Node::Provisional(..) if self.follow(target) == root => {
-                    Err(needs_itself())
-                }
-                Node::Apply(..)
-                | Node::Provisional(..)
-                | Node::Busy(..)
-                | Node::Library(..)
-                | Node::Unknown(_) => Ok(Node::Indirection(target)),
-                value => Ok(value),
-            };
+    /// Makes `root` stand for `target` for good: as a copy, if that can never change.
+    #[inline(always)]
+    pub fn redirect(&mut self, root: Ref, mut target: Ref) -> Result<(), Pause> {
+        while let Node::Indirection(next) = self[target] {
+            target = next;
         }
+        match self[target] {
+            Node::Apply(..) | Node::Provisional(..) if self.follow(target) == root => {
+                return Err(needs_itself());
+            }
+            Node::Apply(..)
+            | Node::Provisional(..)
+            | Node::Busy(..)
+            | Node::Library(..)
+            | Node::Unknown(_) => self[root] = Node::Indirection(target),
+            _ => self[root] = self[target],
+        }
+        Ok(())
     }
 
+    #[inline(never)]
     pub fn update_provisionally(&mut self, root: Ref, result: Node, depth: u32) {
         let target = match result {
             Node::Indirection(target) => target,
@@ -165,6 +170,7 @@ impl Graph {
         level.trail
     }
 
+    #[inline(never)]
     fn note_read(&mut self, depth: u32) {
         self.taint = self.taint.max(depth);
         if depth < self.depth()

@@ -142,7 +142,7 @@ impl Search {
     pub(super) fn prospect_of_atom(&self, graph: &Graph, atom: Ref, value: Ref) -> Prospect {
         match graph[value] {
             node if !is_data(node) => self.prospect_of_other(graph, node),
-            node if graph.same_atom(graph[atom], node) => Prospect::Quiet,
+            node if graph.same_atom(&graph[atom], &node) => Prospect::Quiet,
             _ => Prospect::Fails,
         }
     }
