@@ -81,18 +81,20 @@ impl Generator {
     fn compound(&mut self, kind: &Type) -> Tree {
         let special = match (kind, self.below(24)) {
             (Type::Sentence, 0..=19) => Some(self.sentence()),
-            (Type::Set(element), 0..=11) => Some(self.set_search(element)),
+            (Type::Set(element), 0..=11) if self.spend(2) => Some(self.set_search(element)),
             (Type::Function(from, to), 0..=11) => Some(self.lambda(from, to)),
-            (Type::List(element), 0..=2) => Some(self.comprehension(element)),
-            (Type::List(element), 3) if element.is_plain() => Some(self.list_search(element)),
+            (Type::List(element), 0..=2) if self.spend(2) => Some(self.comprehension(element)),
+            (Type::List(element), 3) if element.is_plain() && self.spend(3) => {
+                Some(self.list_search(element))
+            }
             _ => None,
         };
         let general = |this: &mut Self| match this.below(24) {
             0..=4 => this.use_binding(kind),
             5 | 6 => Some(this.case(kind)),
             7 | 8 => Some(this.let_value(kind)),
-            9 if this.budget > 4 => Some(this.local_function(kind)),
-            10 if this.budget > 4 => Some(this.new_global(kind)),
+            9 if this.budget > 2 => Some(this.local_function(kind)),
+            10 if this.budget > 2 => Some(this.new_global(kind)),
             _ => None,
         };
         special
@@ -100,7 +102,7 @@ impl Generator {
             .unwrap_or_else(|| self.by_template(kind))
     }
 
-    fn leaf(&mut self, kind: &Type) -> Tree {
+    pub(super) fn leaf(&mut self, kind: &Type) -> Tree {
         let fits =
             |binding: &&Binding| binding.parameters.is_empty() && fits(&binding.result, kind);
         let variables = self.globals.iter().chain(&self.scope).filter(fits);
@@ -124,7 +126,7 @@ impl Generator {
                 fill("[#]", [series(", ", elements.collect())])
             }
             Type::Maybe(element) if !self.one_in(3) => self.template("(Just #a)", &[element]),
-            Type::Tree if self.one_in(3) => self.template("(Node #r #i #r)", &[]),
+            Type::Tree if self.one_in(2) => self.template("(Node #r #i Leaf)", &[]),
             Type::Set(element) => self.template("{#a, #a}", &[element]),
             Type::Pair(first, second) => self.template("(#a, #z)", &[first, second]),
             Type::Function(from, to) => self.lambda(from, to),
@@ -172,7 +174,7 @@ impl Generator {
             .of_type(&Type::Integer),
             Parameter::Spine(element) => match self.below(5) {
                 0 => self.seeing(Vec::new(), |this| this.expression(&element.list())),
-                1 | 2 => self.template("(take 4 #La)", &[element]),
+                1 | 2 if self.spend(2) => self.template("(take 4 #La)", &[element]),
                 3 => self.template("[#a, #a]", &[element]),
                 _ => self.template("[#a, #a, #a]", &[element]),
             },

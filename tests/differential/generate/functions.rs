@@ -46,7 +46,7 @@ impl Generator {
             this.call(&binding.text, &binding.parameters)
                 .of_type(&binding.result)
         };
-        if !self.one_in(3) {
+        if !self.one_in(3) || !self.spend(1) {
             return call(self);
         }
         let (first, second) = (self.sharing(2, call), call(self));
@@ -62,7 +62,7 @@ impl Generator {
 
     fn definition(&mut self, result: &Type) -> (Binding, Vec<Tree>) {
         let name = self.name("f");
-        let count = if self.one_in(16) {
+        let count = if self.one_in(16) && self.spend(3) {
             7
         } else {
             self.pick(&[0, 1, 1, 2, 2, 3])
@@ -94,7 +94,7 @@ impl Generator {
             None => self.alternatives(&others, &format!("{name} "), "=", result),
             Some((descent, parameter)) => {
                 parameters.insert(0, parameter);
-                let partner = if self.one_in(6) {
+                let partner = if self.one_in(6) && self.spend(2) {
                     self.name("f")
                 } else {
                     name.clone()

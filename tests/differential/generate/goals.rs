@@ -50,6 +50,7 @@ const TESTS: &[&str] = &[
     "(not (#p = #p))",
     "(#s or #s)",
     "(#s or true)",
+    "(#b or #i /= 1)",
     "(#b || #s)",
     "#s",
 ];
@@ -155,7 +156,7 @@ impl Generator {
     /// Goals that bind these unknowns and some of their own. All are left in scope.
     pub(super) fn goal_list(&mut self, mut unknowns: Vec<Binding>) -> Tree {
         let mut own = Vec::new();
-        for _ in 0..self.below(3).max(usize::from(unknowns.is_empty())) {
+        while unknowns.is_empty() || (own.len() < 3 && self.one_in(2) && self.spend(2)) {
             let kind = self.plain_type();
             let unknown = self.unknown(&kind);
             own.push(unknown.text.clone());
@@ -171,7 +172,9 @@ impl Generator {
             let ways = 2 * unknowns.len() + 2;
             self.sharing(ways, |this| this.bind(&mut list, unknown, &mut own));
             for _ in 0..self.pick(&[0, 0, 1, 1, 2]) {
-                self.sharing(ways - 1, |this| this.add_other_goal(&mut list));
+                if self.spend(1) {
+                    self.sharing(ways - 1, |this| this.add_other_goal(&mut list));
+                }
             }
         }
         self.scope.extend(list.locals);
@@ -191,7 +194,7 @@ impl Generator {
             kind,
             Type::List(_) | Type::Pair(..) | Type::Maybe(_) | Type::Tree
         );
-        if has_parts && self.flavour != Flavour::NarrowWaits && self.one_in(3) {
+        if has_parts && self.flavour != Flavour::NarrowWaits && self.one_in(3) && self.spend(2) {
             let mut parts = Vec::new();
             let structure = self.shape(kind, &mut |this, part| {
                 parts.push(this.unknown(part));
@@ -260,13 +263,13 @@ impl Generator {
     }
 
     fn test(&mut self) -> Tree {
-        let template = self.pick(TESTS);
+        let template = self.afford(TESTS).unwrap_or("#b");
         self.template(template, &[]).of_type(&Type::Sentence)
     }
 
     /// A goal that binds this unknown.
     pub(super) fn binder(&mut self, name: &str, kind: &Type, in_list: bool) -> Tree {
-        let may_call = self.flavour != Flavour::FaultyValues && self.depth < 6;
+        let may_call = self.flavour != Flavour::FaultyValues && self.depth < 6 && self.budget > 0;
         if may_call
             && self.one_in(3)
             && let Some(call) = self.relation_call(name, kind)
@@ -279,7 +282,8 @@ impl Generator {
             _ => BINDERS,
         };
         // A template's own variable must not hide the unknown.
-        let template = self.pick(table).replace('v', "w").replace('@', name);
+        let template = self.afford(table).unwrap_or("(@ = #a or @ = #a)");
+        let template = template.replace('v', "w").replace('@', name);
         self.template(&template, &[kind])
     }
 }

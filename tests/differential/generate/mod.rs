@@ -16,12 +16,19 @@ use fastrand::Rng;
 
 use crate::tree::{Tree, Type, fill, series, text};
 
-/// `size` is about the most expressions that the program has.
+/// What `sort` counts for in a program's size.
+const SORTING: usize = 12;
+
+/// `size` bounds the program's goals, operations and library calls, which its compile time follows.
 pub fn program(seed: u64, size: usize) -> Tree {
     let mut random = Rng::with_seed(seed);
-    let flavour = FLAVOURS[random.usize(..FLAVOURS.len())];
+    let budget = random.usize(size / 4..=size);
+    let flavour = match FLAVOURS[random.usize(..FLAVOURS.len())] {
+        Flavour::FreeWaits if budget < SORTING => Flavour::NarrowWaits,
+        flavour => flavour,
+    };
     let mut generator = Generator {
-        budget: random.usize(size / 4..=size),
+        budget,
         random,
         flavour,
         scope: Vec::new(),
@@ -68,7 +75,7 @@ const FLAVOURS: [Flavour; 8] = [
 struct Generator {
     random: Rng,
     flavour: Flavour,
-    /// How many more expressions may have parts.
+    /// What is left of the size.
     budget: usize,
     depth: usize,
     scope: Vec<Binding>,
@@ -174,6 +181,12 @@ impl Generator {
         result
     }
 
+    fn spend(&mut self, cost: usize) -> bool {
+        let left = self.budget.checked_sub(cost);
+        self.budget = left.unwrap_or(self.budget);
+        left.is_some()
+    }
+
     /// Gives `work` only a share of the budget, so that its neighbours get some.
     fn sharing<T>(&mut self, ways: usize, work: impl FnOnce(&mut Self) -> T) -> T {
         let kept = self.budget - self.budget.div_ceil(ways);
@@ -185,7 +198,8 @@ impl Generator {
 
     /// Few types are common, so that variables often fit.
     fn plain_type(&mut self) -> Type {
-        match self.below(24) {
+        let kinds = if self.budget < 2 { 19 } else { 24 };
+        match self.below(kinds) {
             0..=13 => Type::Integer,
             14..=16 => Type::Integer.list(),
             17 => Type::Letter,

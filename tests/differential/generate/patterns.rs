@@ -71,7 +71,12 @@ impl Generator {
         arrow: &str,
         result: &Type,
     ) -> Vec<Tree> {
-        let count = 1 + self.below(3) + if self.one_in(12) { 5 } else { 0 };
+        let extra = if self.one_in(12) && self.spend(3) {
+            5
+        } else {
+            0
+        };
+        let count = 1 + self.below(3) + extra;
         let is_total = self.flavour != Flavour::FaultyValues || !self.one_in(5);
         let alternative = |index: usize| {
             let is_last = is_total && index + 1 == count;

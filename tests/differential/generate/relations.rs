@@ -34,14 +34,15 @@ impl Generator {
         let known: Vec<Relation> = known.cloned().collect();
         let relation = match (kind, self.below(10)) {
             (_, 0..=5) if !known.is_empty() => self.pick(&known),
-            (Type::List(element), 0..=2) => {
+            (Type::List(element), 0..=2) if self.spend(2) => {
                 let calls = ["(append #Ka #La @)", "(append @ _ #Ka)", "(select _ #Ka @)"];
                 let template = self.pick(&calls).replace('@', output);
                 return Some(self.template(&template, &[element]));
             }
-            _ if self.relations.len() >= 3 => return None,
-            (Type::Integer, 0) => self.closure(),
+            _ if self.relations.len() >= 3 || !self.spend(1) => return None,
+            (Type::Integer, 0) if self.spend(2) => self.closure(),
             (_, 0..=3) => self.facts(kind),
+            _ if !self.spend(1) => return None,
             _ => {
                 self.depth += 2;
                 let relation = self.seeing(Vec::new(), |this| this.rules(kind));
@@ -169,7 +170,7 @@ impl Generator {
         let inputs = inputs.map(Parameter::Any).chain(descent.clone());
         let inputs = inputs.map(Some).collect();
         let relation = self.signature(inputs, output);
-        let count = 2 + self.below(2);
+        let count = 2 + usize::from(self.one_in(2) && self.spend(1));
         let recursive = descent.map(|_| self.below(count));
         let clauses = (0..count).map(|index| {
             let recurses = recursive == Some(index);

@@ -6,7 +6,7 @@
 //! a template. Before a type, `L` is a list of it, `K` a list with a known spine, `M` a `Maybe` and
 //! `S` a set; before two, `P` is their pair and `F` a function.
 
-use super::{Flavour, Generator, Parameter};
+use super::{Flavour, Generator, Parameter, SORTING};
 use crate::tree::{Tree, Type, fill};
 
 type Table = &'static [&'static str];
@@ -292,8 +292,15 @@ impl Generator {
             Type::Function(a, z) => (FUNCTION, &[a, z]),
             Type::Letter | Type::Sentence => (ANY, &[kind]),
         };
-        let template = self.pick(table);
-        self.template(template, about)
+        match self.afford(table) {
+            Some(template) => self.template(template, about),
+            None => self.leaf(kind),
+        }
+    }
+
+    /// A template whose calls fit what is left of the budget, if one is soon found.
+    pub(super) fn afford(&mut self, table: &[&'static str]) -> Option<&'static str> {
+        (0..6).find_map(|_| Some(self.pick(table)).filter(|template| self.spend(cost(template))))
     }
 
     /// Fills the holes. `about` gives the types `a` and `z`.
@@ -355,4 +362,19 @@ impl Generator {
             }
         }
     }
+}
+
+fn cost(template: &str) -> usize {
+    let words = template.split([' ', '(', ')', '[', ']', ',']);
+    let cost = |word: &str| match word {
+        "if" | "then" | "else" | "let" | "and" | "fst" | "snd" | "not" | "abs" | "true"
+        | "Just" => 0,
+        "++" | ".." | "!!" => 2,
+        "between" | "member" => 3,
+        _ if word.starts_with("#S") => 3,
+        _ if word.starts_with("sort") || word.starts_with("Map.") => SORTING,
+        _ if word.len() > 2 && word.starts_with(char::is_alphabetic) => 2,
+        _ => 0,
+    };
+    words.map(cost).sum()
 }
