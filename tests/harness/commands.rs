@@ -128,3 +128,42 @@ fn bash_completes_a_subcommand() {
         _super super qu super; echo ${COMPREPLY[@]}";
     Scratch::with(&[]).shell(line).assert_prints("query\n");
 }
+
+#[test]
+fn bench_gives_every_run_the_same_input_and_arguments() {
+    let program = "main = do\n  [word] <- getArgs\n  line <- getLine\n  putStr (word ++ line)";
+    let scratch = Scratch::with(&[("a.super", program)]);
+    let ran = scratch.run_with_input(&["bench", "--threads", "2", "a.super", "ab"], "cde\n");
+    assert_eq!((ran.status, &*ran.errors), (Some(0), ""));
+    let rows = [
+        "interpreter",
+        "native, 1 thread",
+        "native, 2 threads",
+        "the outputs agree (5 bytes)",
+    ];
+    assert_eq!(ran.output.lines().count(), rows.len());
+    assert!(
+        ran.output
+            .lines()
+            .zip(rows)
+            .all(|(line, row)| line.starts_with(row)),
+        "{ran:?}"
+    );
+}
+
+#[test]
+fn bench_reports_an_error_and_runs_that_differ() {
+    let growing =
+        "main = do\n  old <- readFile \"log\"\n  writeFile \"log\" (old ++ \"x\")\n  putStr old";
+    let scratch = Scratch::with(&[
+        ("a.super", growing),
+        ("log", ""),
+        ("b.super", "main = 1 / 0"),
+    ]);
+    scratch
+        .run(&["bench", "a.super"])
+        .assert_fails(1, &["differ"]);
+    scratch
+        .run(&["bench", "b.super"])
+        .assert_fails(1, &["b.super:1:", "zero"]);
+}
