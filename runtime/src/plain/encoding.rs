@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use encoding_rs::{DecoderResult, Encoding, UTF_8, WINDOWS_1252};
+use yore::code_pages::CP1252;
+
+const UTF_8_MARK: &[u8] = b"\xef\xbb\xbf";
 
 /// Why some bytes are not text.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -22,43 +24,56 @@ impl fmt::Display for DecodeError {
 impl std::error::Error for DecodeError {}
 
 /// UTF-8 with or without a byte-order mark, or UTF-16 with one. Line ends stay as they are.
-pub fn decode_source(mut bytes: Vec<u8>) -> Result<String, DecodeError> {
-    let (encoding, mark) = Encoding::for_bom(&bytes).unwrap_or((UTF_8, 0));
-    if encoding != UTF_8 {
-        return transcode(encoding, &bytes[mark..]);
-    }
-    bytes.drain(..mark);
-    String::from_utf8(bytes).or_else(|error| transcode(UTF_8, error.as_bytes()))
+pub fn decode_source(bytes: Vec<u8>) -> Result<String, DecodeError> {
+    decode(bytes, false)
 }
 
 /// As [`decode_source`], but unmarked bytes that are not UTF-8 are Windows-1252.
 pub fn decode_data(bytes: Vec<u8>) -> Result<String, DecodeError> {
-    if Encoding::for_bom(&bytes).is_some() {
-        return decode_source(bytes);
-    }
-    String::from_utf8(bytes).or_else(|error| transcode(WINDOWS_1252, error.as_bytes()))
+    decode(bytes, true)
 }
 
-fn transcode(encoding: &'static Encoding, mut bytes: &[u8]) -> Result<String, DecodeError> {
-    let mut decoder = encoding.new_decoder_without_bom_handling();
-    let mut text = String::new();
-    loop {
-        text.reserve(bytes.len() + 16);
-        let (result, read) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
-        bytes = &bytes[read..];
-        match result {
-            DecoderResult::InputEmpty => return Ok(text),
-            DecoderResult::OutputFull => {}
-            DecoderResult::Malformed(..) => {
-                let (line, column) = super::report::line_and_column(&text, text.len());
-                let encoding = encoding.name();
-                return Err(DecodeError {
-                    line,
-                    column,
-                    encoding,
-                });
-            }
+fn decode(mut bytes: Vec<u8>, may_be_windows: bool) -> Result<String, DecodeError> {
+    match &bytes[..] {
+        [0xff, 0xfe, rest @ ..] => return decode_utf_16(rest, u16::from_le_bytes, "UTF-16LE"),
+        [0xfe, 0xff, rest @ ..] => return decode_utf_16(rest, u16::from_be_bytes, "UTF-16BE"),
+        _ => {}
+    }
+    let marked = bytes.starts_with(UTF_8_MARK);
+    if marked {
+        bytes.drain(..UTF_8_MARK.len());
+    }
+    String::from_utf8(bytes).or_else(|error| {
+        if may_be_windows && !marked {
+            return Ok(CP1252.decode(error.as_bytes()).into_owned());
         }
+        let valid = &error.as_bytes()[..error.utf8_error().valid_up_to()];
+        Err(error_after(&String::from_utf8_lossy(valid), "UTF-8"))
+    })
+}
+
+fn decode_utf_16(
+    bytes: &[u8],
+    unit: fn([u8; 2]) -> u16,
+    encoding: &'static str,
+) -> Result<String, DecodeError> {
+    let (pairs, odd) = bytes.as_chunks();
+    let mut text = String::with_capacity(pairs.len());
+    for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
+        text.push(character.map_err(|_| error_after(&text, encoding))?);
+    }
+    match odd {
+        [] => Ok(text),
+        _ => Err(error_after(&text, encoding)),
+    }
+}
+
+fn error_after(valid: &str, encoding: &'static str) -> DecodeError {
+    let (line, column) = super::report::line_and_column(valid, valid.len());
+    DecodeError {
+        line,
+        column,
+        encoding,
     }
 }
 
@@ -75,6 +90,14 @@ mod tests {
             b"\xfe\xff\0\xe9",
         ] {
             assert_eq!(decode_source(bytes.to_vec()).unwrap(), "é");
+        }
+    }
+
+    #[test]
+    fn broken_utf_16_has_a_place() {
+        for bytes in [&b"\xff\xfea\0b"[..], b"\xff\xfea\0\0\xd8b\0"] {
+            let error = decode_data(bytes.to_vec()).unwrap_err();
+            assert_eq!((error.column, error.encoding), (2, "UTF-16LE"));
         }
     }
 
