@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::answers::Answers;
 use super::{Row, give_answer, keep_row, release, store, terms};
-use crate::engine::{Build, Next, Value, View, Worker};
+use crate::engine::{Next, Value, View, Worker};
 use crate::library::facts::elements;
 use crate::library::primitives::pop_array;
 use crate::plain::messages;
@@ -38,6 +38,8 @@ struct Table {
     /// Which of the key's fields are open.
     open: Vec<usize>,
     answers: Answers,
+    /// What the answers took when they were last counted.
+    bytes: usize,
     is_grown: bool,
     passes: usize,
     /// The most reads of unfinished tables in any one derivation.
@@ -78,6 +80,7 @@ pub fn begin(worker: &mut Worker, key: Value) -> Result<Value, usize> {
         key,
         open,
         answers,
+        bytes: 0,
         is_grown: false,
         passes: 0,
         most_reads: 0,
@@ -163,7 +166,7 @@ impl Unfinished {
     fn pop(&mut self) -> (Value, Answers) {
         let table = self.tables.pop().expect("a table is unfinished");
         self.indexes.remove(&table.key);
-        self.bytes -= size_of::<Table>() + table.answers.bytes();
+        self.bytes -= size_of::<Table>() + table.bytes;
         (table.key, table.answers)
     }
 }
@@ -214,9 +217,15 @@ fn key_fields<'a>(key: Value) -> &'a [Value] {
 
 /// The continuation of a table's clauses.
 fn record(worker: &mut Worker, captured: &[Value], _: Value) -> Next {
-    let targets = captured[0];
     worker.check_not_stuck();
-    if !keep_row(worker, targets) {
+    let mut flat = [Value::NONE; 4];
+    let targets = elements(captured[0]);
+    let mut is_flat = targets.len() <= flat.len();
+    for (term, target) in flat.iter_mut().zip(targets) {
+        *term = target.peek();
+        is_flat &= term.is_immediate();
+    }
+    if !is_flat && !keep_row(worker, captured[0]) {
         // A field of the answer needs an unknown that no goal is left to bind.
         let goal = worker.sentence(|worker, _, next| worker.succeed(next), &[]);
         worker.suspend(goal);
@@ -226,14 +235,20 @@ fn record(worker: &mut Worker, captured: &[Value], _: Value) -> Next {
     let state = &mut worker.library.tables;
     let index = state.passes.last().expect("a pass is running").table;
     let table = &mut state.tables[index];
-    let before = table.answers.bytes();
-    if table.answers.add(&state.row.terms) {
-        table.answers.open |= !state.row.open.is_empty();
-        if !std::mem::replace(&mut table.is_grown, true) {
-            state.grown.push(index);
-        }
+    let answer = if is_flat {
+        &flat[..targets.len()]
+    } else {
+        &state.row.terms
+    };
+    if !table.answers.add(answer) {
+        return worker.fail();
     }
-    state.bytes += table.answers.bytes() - before;
+    table.answers.open |= !is_flat && !state.row.open.is_empty();
+    if !std::mem::replace(&mut table.is_grown, true) {
+        state.grown.push(index);
+    }
+    state.bytes +=
+        table.answers.bytes() - std::mem::replace(&mut table.bytes, table.answers.bytes());
     if state.bytes > state.charged {
         let gained = state.bytes - std::mem::replace(&mut state.charged, state.bytes);
         worker.charge(gained);
@@ -335,13 +350,14 @@ fn finish(worker: &mut Worker, index: usize) -> Value {
         let (key, answers) = worker.library.tables.pop();
         let table = worker.holding(answers, |worker, answers| {
             answers.sort(worker);
-            answers.cells.splice(
-                ..0,
-                [Value::count(answers.count), Value::truth(answers.open)],
-            );
+            let header = [Value::count(answers.count), Value::truth(answers.open)];
             let mut store = store(worker);
             let table = store.finished.get(&key).copied();
-            let table = table.unwrap_or_else(|| store.terms.arena.array(&answers.cells));
+            let table = table.unwrap_or_else(|| {
+                store
+                    .terms
+                    .array(&header, std::mem::take(&mut answers.cells))
+            });
             store.finished.insert(key, table);
             release(worker, store);
             table

@@ -8,16 +8,21 @@ use std::hash::BuildHasher;
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 
-use crate::contract::layout::{TAG_LIST, WORD_BYTES};
+use crate::contract::layout::{
+    Kind, LENGTH_SHIFT, TAG_BOXED, TAG_LIST, WORD_BYTES, Word, construction_header,
+};
 use crate::contract::reserved;
 use crate::engine::{Arena, Build, Value, View, Worker};
 
 /// Ends the name of a variable. No program can write it, and `_1` sorts the same with it.
 const VARIABLE_MARK: char = '\0';
+const LARGE_ARRAY: usize = 1 << 12;
 
 #[derive(Default)]
 pub struct Terms {
-    pub arena: Arena,
+    arena: Arena,
+    large_arrays: Vec<Vec<Value>>,
+    large_bytes: usize,
     kept: HashTable<Value>,
 }
 
@@ -42,16 +47,27 @@ impl Terms {
     /// A tuple of kept terms, of which there is at least one.
     pub fn tuple(&mut self, parts: &[Value]) -> Value {
         self.object(
-            Some(crate::contract::layout::construction_header(
-                reserved::TUPLE,
-                parts.len(),
-            )),
+            Some(construction_header(reserved::TUPLE, parts.len())),
             parts,
         )
     }
 
+    /// An array of both, which is not shared with an equal one. A large one stays where it is.
+    pub fn array(&mut self, front: &[Value], mut rest: Vec<Value>) -> Value {
+        let header = ((front.len() + rest.len()) as Word) << LENGTH_SHIFT | Kind::Array as Word;
+        rest.splice(..0, [Value(header)].iter().chain(front).copied());
+        if rest.len() < LARGE_ARRAY {
+            return self.arena.array(&rest[1..]);
+        }
+        rest.shrink_to_fit();
+        let array = Value(rest.as_ptr() as Word | TAG_BOXED);
+        self.large_bytes += size_of_val(&rest[..]);
+        self.large_arrays.push(rest);
+        array
+    }
+
     pub fn bytes(&self) -> usize {
-        self.arena.bytes() + self.kept.allocation_size()
+        self.arena.bytes() + self.large_bytes + self.kept.allocation_size()
     }
 
     /// A list cell has no header.
