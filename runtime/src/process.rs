@@ -95,6 +95,13 @@ pub fn report(outcome: &Outcome, sources: &SourceMap, options: &Options) -> u8 {
     if options.stats {
         text += &outcome.statistics.to_string();
     }
+    if outcome.mid_line
+        && !text.is_empty()
+        && io::stdout().is_terminal()
+        && io::stderr().is_terminal()
+    {
+        text.insert(0, '\n');
+    }
     complain(&text);
     outcome.exit_status()
 }

@@ -313,3 +313,21 @@ fn reading_a_printed_value_gives_it_back() {
             .assert_prints(&format!("[{values}]\n"));
     }
 }
+
+#[test]
+fn printing_ahead_shows_no_error_or_loop_that_is_not_reached() {
+    let program = "\
+count n a = if n == 0 then a else count (n - 1) ((a + 1) `mod` 1000)
+spin x = spin (x + 1)
+main = do
+  forM_ [1 .. 3] $ \\n -> print (count 500000 n)
+  print [count 500000 4, count 500000 5, error \"reached\", spin 1, error \"beyond\"]
+  print (spin 2)
+";
+    let scratch = Scratch::with(&[("a.super", program)]);
+    for threads in ["1", "2", "8"] {
+        let ran = scratch.run(&["run", "--threads", threads, "a.super"]);
+        ran.assert_fails(1, &["error: reached"]);
+        assert_eq!(ran.output, "1\n2\n3\n[4, 5, ");
+    }
+}

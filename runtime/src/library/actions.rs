@@ -1,5 +1,6 @@
 //! What is done with `main`: performing actions, and printing values.
 
+use super::ahead::{Pace, is_printing, offer_actions};
 use super::walks::{self, Evaluating, glimpse};
 use super::{wait_on_console, with_console};
 use crate::contract::reserved;
@@ -36,7 +37,7 @@ pub fn do_task(worker: &mut Worker, task: Task<'_>) -> Finished {
 /// takes the result, and a function or an action. `site` follows the program's own latest action,
 /// for errors that no frame can place.
 fn perform(worker: &mut Worker, mut action: Value, site: &mut SiteId) {
-    let base = worker.roots.height();
+    let (base, mut pace) = (worker.roots.height(), Pace::default());
     loop {
         action = walks::force_and_poll(worker, action);
         let (name, fields) = match action.view() {
@@ -58,12 +59,16 @@ fn perform(worker: &mut Worker, mut action: Value, site: &mut SiteId) {
             action = fields[1];
             continue;
         }
+        let started = is_printing(name).then(|| pace.start(worker)).flatten();
         let result = effect(worker, name, &fields[1..]);
         if worker.roots.height() == base {
             return;
         }
         let (next, takes_result) = (worker.roots.pop(), worker.roots.pop());
         *site = SiteId(worker.roots.pop().as_count() as u32);
+        if let (Some(started), Value::FALSE) = (started, takes_result) {
+            pace.finish(worker, started, offer_actions, next);
+        }
         action = match takes_result {
             Value::TRUE => worker.apply(next, &[result]),
             _ => next,

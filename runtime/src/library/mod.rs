@@ -4,6 +4,7 @@
 //! that may collect, and whatever needs dropping is lent by `holding`, since errors jump over it.
 
 mod actions;
+mod ahead;
 mod arithmetic;
 mod compare;
 mod facts;

@@ -1,7 +1,9 @@
 //! Walking over values: evaluating them for output, or only looking for a message.
 
 use std::convert::Infallible;
+use std::time::Instant;
 
+use super::ahead::{Pace, offer_elements};
 use super::arithmetic::big_integer;
 use crate::contract::layout::CELL_STATE;
 use crate::engine::{Text, Value, View, Worker};
@@ -105,6 +107,9 @@ pub struct Evaluating<'a> {
     worker: &'a mut Worker,
     /// Whether errors are returned, so that the caller can drop what it owns.
     catching: bool,
+    pace: Pace,
+    /// When the element being timed was reached, and where the rest of its list is on the roots.
+    timing: Option<(Instant, usize)>,
     text: Text<'static>,
 }
 
@@ -114,6 +119,8 @@ impl<'a> Evaluating<'a> {
         Evaluating {
             worker,
             catching: false,
+            pace: Pace::default(),
+            timing: None,
             text: Text::Boxed(""),
         }
     }
@@ -132,6 +139,12 @@ impl Walk for Evaluating<'_> {
     fn next(&mut self) -> Result<Shape<'_>, Stop> {
         let worker = &mut *self.worker;
         let value = worker.roots.pop();
+        if let Some((started, _)) = self
+            .timing
+            .take_if(|(_, slot)| *slot >= worker.roots.height())
+        {
+            self.pace.finish(worker, started, offer_elements, value);
+        }
         let evaluate = |worker: &mut Worker| {
             let value = force_and_poll(worker, value);
             decided(worker, value)
@@ -141,6 +154,16 @@ impl Walk for Evaluating<'_> {
         } else {
             evaluate(worker)
         };
+        if self.timing.is_none()
+            && value
+                .as_list()
+                .is_some_and(|(head, _)| !settled(head).is_immediate())
+        {
+            self.timing = self
+                .pace
+                .start(worker)
+                .map(|started| (started, worker.roots.height()));
+        }
         for_each_part(value, |part| _ = worker.roots.push(part));
         Ok(shape(worker, value, &mut self.text))
     }

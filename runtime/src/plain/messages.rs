@@ -235,7 +235,7 @@ pub fn cyclic_answer() -> RunError {
 /// An answer, or an argument of a tabled call, holds a function or an action.
 pub fn answer_holds(value: &Glimpse) -> RunError {
     RunError::new(format!("an answer of this search holds {}", value.kind))
-        .note("answers are evaluated in full and compared, so they can hold only data")
+        .note("answers, and the arguments of a tabled call, are evaluated in full and compared, so they can hold only data")
 }
 
 /// No goal is left, but `waiting` goals still wait; `goal` is the site of the first. `unknown`
@@ -275,7 +275,7 @@ pub fn unfinished_table(relation: &str) -> RunError {
 /// `function` is the one that was running, if the engine knows.
 pub fn out_of_heap(max_memory: usize, function: Option<&str>) -> RunError {
     out_of_memory("the heap is full", max_memory, function)
-        .help("look for an endless list that is kept whole, or raise the limit with --max-memory or SUPER_MAX_MEMORY")
+        .help("look for an endless list or table that is kept whole, or raise the limit with --max-memory or SUPER_MAX_MEMORY")
 }
 
 pub fn out_of_stack(max_memory: usize, function: Option<&str>) -> RunError {

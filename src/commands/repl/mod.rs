@@ -291,7 +291,14 @@ impl Prompt {
         if mid_line || outcome.result == Err(Stop::Interrupted) && self.input.is_terminal() {
             print("\n");
         }
-        (outcome, next)
+        let mid_line = false;
+        (
+            Outcome {
+                mid_line,
+                ..outcome
+            },
+            next,
+        )
     }
 
     fn show(&mut self, prepared: Prepared, extent: Extent, timed: bool) -> Next {

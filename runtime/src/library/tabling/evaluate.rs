@@ -16,6 +16,9 @@ use crate::library::facts::elements;
 use crate::library::primitives::pop_array;
 use crate::plain::messages;
 
+/// What a table costs before it has answers, with the engine's share for its search.
+const TABLE_BYTES: usize = 2 * (size_of::<Table>() + size_of::<Pass>());
+
 /// One worker's unfinished tables.
 #[derive(Default)]
 pub struct Unfinished {
@@ -88,7 +91,7 @@ pub fn begin(worker: &mut Worker, key: Value) -> Result<Value, usize> {
         readers,
     });
     state.indexes.insert(key, index);
-    state.bytes += size_of::<Table>();
+    state.bytes += TABLE_BYTES;
     let guard = Abandon {
         passes: state.passes.len(),
         state: Some(NonNull::from(state)),
@@ -96,6 +99,7 @@ pub fn begin(worker: &mut Worker, key: Value) -> Result<Value, usize> {
         grown,
     };
     worker.holding((guard, Vec::new()), |worker, (guard, due)| {
+        charge(worker);
         worker.poll();
         let mut oldest = run_pass(worker, index);
         while oldest == index && worker.library.tables.take_due(grown, due) {
@@ -166,7 +170,7 @@ impl Unfinished {
     fn pop(&mut self) -> (Value, Answers) {
         let table = self.tables.pop().expect("a table is unfinished");
         self.indexes.remove(&table.key);
-        self.bytes -= size_of::<Table>() + table.bytes;
+        self.bytes -= TABLE_BYTES + table.bytes;
         (table.key, table.answers)
     }
 }
@@ -249,11 +253,17 @@ fn record(worker: &mut Worker, captured: &[Value], _: Value) -> Next {
     }
     state.bytes +=
         table.answers.bytes() - std::mem::replace(&mut table.bytes, table.answers.bytes());
+    charge(worker);
+    worker.fail()
+}
+
+#[inline]
+fn charge(worker: &mut Worker) {
+    let state = &mut worker.library.tables;
     if state.bytes > state.charged {
         let gained = state.bytes - std::mem::replace(&mut state.charged, state.bytes);
         worker.charge(gained);
     }
-    worker.fail()
 }
 
 /// Goal code: gives each answer of an unfinished table.

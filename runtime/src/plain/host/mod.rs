@@ -48,6 +48,8 @@ pub enum Finished {
 pub struct Outcome {
     pub result: Result<Finished, Stop>,
     pub statistics: Statistics,
+    /// Whether the output ends in the middle of a line.
+    pub mid_line: bool,
 }
 
 impl Outcome {
@@ -60,6 +62,7 @@ impl Outcome {
         Outcome {
             result,
             statistics: Statistics::default(),
+            mid_line: console.is_mid_line(),
         }
     }
 
