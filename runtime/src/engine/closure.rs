@@ -137,9 +137,12 @@ pub(super) extern "C" fn run_goal_code(
 ) -> Next {
     let is_choice = code_info(closure.header()).kind == CodeKind::Choice;
     let argument = if is_choice { Value::NONE } else { argument };
+    if is_choice {
+        // Before the poll, or a heartbeat could give away the choice that is being taken.
+        worker.backtrack_to(closure);
+    }
     let [closure, argument] = worker.poll_with([closure, argument]);
     let (code, captured) = if is_choice {
-        worker.backtrack_to(closure);
         parts(closure, CHOICE_CAPTURED)
     } else {
         parts(closure, CLOSURE_CAPTURED)

@@ -7,6 +7,7 @@ use std::{env, io, ptr, thread};
 use super::heap::Heap;
 use super::parallel::{Scheduler, World, tick};
 use super::program::Program;
+use super::search::Jobs;
 use super::{Worker, assembly};
 use crate::contract::image::Image;
 use crate::library::hooks::RunState;
@@ -37,6 +38,7 @@ pub fn run<T>(
             let result = shared.run_first_worker(body);
             shared.heap.report(&mut statistics);
             shared.scheduler.report(&mut statistics);
+            shared.jobs.report(&mut statistics);
             Ok(result)
         })
     });
@@ -53,6 +55,7 @@ pub(super) struct Shared {
     pub heap: Heap,
     pub world: World,
     pub scheduler: Scheduler,
+    pub jobs: Jobs,
     /// Why every worker must stop for good. The heap may be half collected once this is set.
     pub halted: OnceLock<Stop>,
 }
@@ -86,6 +89,7 @@ impl Shared {
             heap,
             world,
             scheduler,
+            jobs: Jobs::default(),
             halted,
         })
     }

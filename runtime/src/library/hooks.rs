@@ -13,6 +13,11 @@ use super::{facts, tabling};
 use crate::contract::image::Image;
 use crate::plain::host::Console;
 
+/// Whether this worker has begun tables that no other worker can read yet.
+pub fn is_filling_tables(worker: &crate::engine::Worker) -> bool {
+    !worker.library.tables.is_empty()
+}
+
 /// What the library keeps for one run. All workers share it.
 #[derive(Default)]
 pub struct RunState {

@@ -52,6 +52,16 @@ impl Plan {
             survivors_end: spaces.survivors(survivor_side).end,
         }
     }
+
+    /// After the collection: where an object that was no root is now, unless it is dead.
+    pub fn survivor(&self, object: Value) -> Option<Value> {
+        let first = object.header();
+        let moved = Value(first >> 8 | object.tag());
+        match self.from.has(object.0) {
+            true => is_forwarded(first).then_some(moved),
+            false => Some(object),
+        }
+    }
 }
 
 #[derive(Clone, Copy, Default)]

@@ -119,6 +119,7 @@ impl<'a> Cycle<'a> {
         if let Some(liveness) = &self.liveness {
             liveness.drop_dead_globals(&self.shared.program);
         }
+        self.shared.jobs.sweep(|object| self.plan.survivor(object));
         let leftovers = self
             .leftovers
             .into_inner()

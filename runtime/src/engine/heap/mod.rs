@@ -14,6 +14,7 @@ use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
 use self::cycle::{Cycle, Leftovers};
+pub(super) use self::copy::shape;
 pub use self::spaces::{Area, Spaces};
 use super::Worker;
 use super::mapping::{self, HUGE_PAGE};

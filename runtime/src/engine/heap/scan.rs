@@ -51,6 +51,10 @@ impl Worker {
 impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
     pub fn scan_common_roots(&mut self, remembered: &[Word]) {
         self.add_slots(remembered);
+        self.cycle.shared.jobs.visit_answers(|answers| {
+            answers.clean *= usize::from(!MAJOR);
+            self.scan_root_stack(answers);
+        });
         if MAJOR {
             let kept = &self.cycle.shared.program.kept_code;
             for &code in kept.lock().unwrap_or_else(PoisonError::into_inner).iter() {

@@ -21,7 +21,9 @@ impl Worker {
             scheduler.call_helper(self.shared);
         } else if let Some((frame, fork)) = self.oldest_fork() {
             self.promote(&frame, fork);
-        } else if self.search_depth() == 0 {
+        } else if self.search_depth() > 0 {
+            self.share_search();
+        } else {
             let starved = Value(self.context.starved).as_count();
             let interval = scheduler.pulse.interval().as_nanos() as usize;
             self.context.starved = Value::count(starved + interval).0;

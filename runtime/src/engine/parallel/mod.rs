@@ -3,6 +3,7 @@
 mod forks;
 mod monitor;
 mod scheduler;
+mod searches;
 mod span;
 mod tasks;
 mod ticker;

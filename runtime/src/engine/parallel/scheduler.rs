@@ -211,7 +211,7 @@ impl Scheduler {
         self.turns.with(|turns| turns.busy += 1);
     }
 
-    pub(super) fn is_crowded(&self) -> bool {
+    pub fn is_crowded(&self) -> bool {
         let cores = self.cores();
         self.turns.with(|turns| turns.busy > cores)
     }

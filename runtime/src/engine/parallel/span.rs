@@ -89,6 +89,26 @@ impl Worker {
         result
     }
 
+    /// Changes the span of what this worker is doing, if spans are measured. Gives what it was.
+    fn change_span(&mut self, change: impl FnOnce(Duration) -> Duration) -> Duration {
+        match self.shared.scheduler.spans.measuring {
+            true => self.tasking.clock.change(change),
+            false => Duration::ZERO,
+        }
+    }
+
+    pub(in crate::engine) fn span(&mut self) -> Duration {
+        self.change_span(|span| span)
+    }
+
+    pub(in crate::engine) fn restart_span(&mut self, start: Duration) {
+        self.change_span(|_| start);
+    }
+
+    pub(in crate::engine) fn join_span(&mut self, other: Duration) {
+        self.change_span(|span| span.max(other));
+    }
+
     /// The thunk to offer as a task, and the one for its join to force.
     pub(in crate::engine) fn measure_task(&mut self, thunk: Value) -> (Value, Value) {
         let spans = &self.shared.scheduler.spans;

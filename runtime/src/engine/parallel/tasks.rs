@@ -147,8 +147,7 @@ impl Worker {
     fn run_task(&mut self, task: Task) {
         let mark = self.machine.mark;
         if task.speculative {
-            let used = self.shared.heap.footprint();
-            self.tasking.ceiling = Some(used + used.max(SPECULATION_ALLOWANCE));
+            self.renew_allowance();
             self.machine.mark |= MARK_KEEP;
         }
         // A beat from before the task began would split it at once.
@@ -156,6 +155,12 @@ impl Worker {
         let _ = self.attempt(|worker| worker.force(task.thunk));
         self.tasking.ceiling = None;
         self.machine.mark = mark;
+    }
+
+    /// Lets a speculative task add to the memory that is in use now.
+    pub(in crate::engine) fn renew_allowance(&mut self) {
+        let used = self.shared.heap.footprint();
+        self.tasking.ceiling = Some(used + used.max(SPECULATION_ALLOWANCE));
     }
 
     /// Whether work ahead of the sequential program could be what exhausts memory.
@@ -170,6 +175,7 @@ impl Worker {
 
     /// At a safepoint: serves the heartbeat, and holds back a task that takes too much memory.
     pub(in crate::engine) fn serve_scheduler(&mut self) {
+        self.leave_if_unwanted();
         if self.tasking.beat.swap(false, SeqCst) {
             self.serve_beat();
         }
@@ -191,11 +197,17 @@ impl Worker {
 
     /// Gives up a speculative task. Its thunks have kept what they need to be evaluated afresh.
     pub(in crate::engine) fn cancel_if_speculating(&mut self) {
-        if self.is_speculating() {
-            self.shared.scheduler.cancelled.fetch_add(1, Relaxed);
-            self.abandon_thunks(self.handlers[0], None);
-            self.raised = Some(Stop::Interrupted);
-            self.unwind_to(self.handlers[0], Value::NONE);
+        // Help with a search is no speculation while the first worker waits for its next answer.
+        if self.is_speculating() && !(self.is_helping() && self.is_awaited_by(0)) {
+            self.cancel_task();
         }
+    }
+
+    /// The task must be speculative.
+    pub(in crate::engine) fn cancel_task(&mut self) -> ! {
+        self.shared.scheduler.cancelled.fetch_add(1, Relaxed);
+        self.abandon_thunks(self.handlers[0], None);
+        self.raised = Some(Stop::Interrupted);
+        self.unwind_to(self.handlers[0], Value::NONE)
     }
 }

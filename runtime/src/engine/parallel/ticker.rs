@@ -9,6 +9,7 @@ use std::time::{Duration, Instant};
 
 use super::monitor::Monitor;
 use super::scheduler::Scheduler;
+use crate::engine::Worker;
 use crate::engine::run::Shared;
 use crate::plain::host::Stop;
 use crate::plain::messages;
@@ -65,6 +66,9 @@ pub(in crate::engine) fn tick(shared: &Shared, started: Instant) {
     while !shared.is_halted() {
         if options.interrupt.is_raised() {
             return shared.halt(Stop::Interrupted);
+        }
+        if shared.jobs.review() {
+            scheduler.each_worker(Worker::interrupt);
         }
         let mut sleep = WATCH_INTERVAL;
         if let Some(timeout) = options.timeout {

@@ -14,7 +14,7 @@ use crate::plain::messages;
 
 /// Most thunks are finished sooner than a thread can fall asleep.
 const WATCHING: Duration = Duration::from_micros(20);
-const FIRST_SLEEP: Duration = Duration::from_micros(50);
+pub(super) const FIRST_SLEEP: Duration = Duration::from_micros(50);
 const LONGEST_SLEEP: Duration = Duration::from_millis(2);
 
 /// The worker that is evaluating this, if any is.
@@ -40,7 +40,7 @@ impl Worker {
         }
         self.tasking.awaited = thunk;
         let mut is_ring = false;
-        self.sleep_until(|worker, slept| {
+        self.sleep_until(FIRST_SLEEP, |worker, slept| {
             let Some(owner) = other(worker.tasking.awaited) else {
                 return true;
             };
@@ -59,12 +59,12 @@ impl Worker {
     /// May collect. Waits until the first worker waits for this one, and so needs its work.
     pub(super) fn await_need(&mut self) {
         if self.index != 0 && !self.is_awaited_by(0) {
-            self.sleep_until(|worker, _| worker.is_awaited_by(0));
+            self.sleep_until(FIRST_SLEEP, |worker, _| worker.is_awaited_by(0));
         }
     }
 
     /// Lets another worker have this one's turn until `done`, which is told the latest sleep.
-    fn sleep_until(&mut self, mut done: impl FnMut(&mut Worker, Duration) -> bool) {
+    pub(super) fn sleep_until(&mut self, first: Duration, mut done: impl FnMut(&mut Worker, Duration) -> bool) {
         let scheduler = &self.shared.scheduler;
         scheduler.yield_turn();
         if self.is_work_on_offer() {
@@ -72,20 +72,20 @@ impl Worker {
         } else {
             scheduler.ask_for_work();
         }
-        let mut sleep = FIRST_SLEEP;
+        let mut sleep = first;
         loop {
             let ended = scheduler.ended.with(|ended| *ended);
             if done(self, sleep) {
                 break;
             }
             self.blocking(|| scheduler.ended.sleep_unless(sleep, |&now| now != ended));
-            sleep = (2 * sleep).min(LONGEST_SLEEP);
+            sleep = (2 * sleep).min(LONGEST_SLEEP.max(first));
         }
         scheduler.resume_turn();
     }
 
     /// Whether that worker seems to wait for this one, directly or through others.
-    fn is_awaited_by(&self, first: usize) -> bool {
+    pub(super) fn is_awaited_by(&self, first: usize) -> bool {
         let waits = &self.shared.scheduler.waits;
         let next = |&worker: &usize| waits[worker].load(Relaxed).checked_sub(1);
         std::iter::successors(next(&first), next)

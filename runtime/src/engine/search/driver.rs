@@ -61,6 +61,10 @@ pub(super) struct Search {
     pub suspensions: usize,
     /// How many of its branches `fair` has cut short.
     pub cut_short: usize,
+    /// Where the root stack has its listing, if it lists answers that other workers could find.
+    pub listing: Option<usize>,
+    /// Whether it finds them for another worker.
+    pub is_helping: bool,
 }
 
 /// What to put back in the worker when a search is left.
@@ -79,7 +83,7 @@ pub(super) struct Outer {
 
 /// A search between two answers, as values that a thunk can capture. Headers are odd, so the
 /// collector takes them for integers.
-pub(super) type Paused = [Value; 10];
+pub(super) type Paused = [Value; 11];
 
 impl Worker {
     /// May collect. Runs an inner search from `start`, until it stops (`true`) or has no choice left.
@@ -133,9 +137,30 @@ impl Worker {
         self.enter(Entry::Plain, assembly::dispatch_first(), next.0, 0) != Value::NONE
     }
 
-    /// Whether to go into the choice just pushed. One worker alone explores every choice.
-    pub(in crate::engine) fn replay(&mut self) -> bool {
-        true
+    /// The saved state of the running search at this index, unless it is the innermost.
+    fn saved(&self, index: usize) -> Option<&Search> {
+        self.searches.running.get(index + 1)
+    }
+
+    /// The newest choice of the running search at this index, its threshold, and its first stamp.
+    pub(super) fn newest_choice(&self, index: usize) -> (Value, Word, Word) {
+        let context = &self.context;
+        match self.saved(index) {
+            None => (Value(context.choice), context.threshold, context.own_unknowns),
+            Some(Search { saved_roots, outer, .. }) => {
+                (self.roots.get(*saved_roots), outer.threshold, outer.own_unknowns)
+            }
+        }
+    }
+
+    /// Whether a replay of the running search at this index would push the same choices.
+    pub(super) fn is_regular(&self, index: usize) -> bool {
+        (self.saved(index)).map_or(self.context.irregular, |inner| inner.outer.irregular) == 0
+    }
+
+    /// Whether the running search at this index began under no other, wherever it is now.
+    pub(super) fn is_outermost(&self, index: usize) -> bool {
+        (self.newest_choice(index).2 & !UNKNOWN_BIT) >> NUMBER_SHIFT == 1
     }
 
     pub(in crate::engine) fn note_too_deep(&mut self) {
@@ -209,6 +234,8 @@ impl Worker {
             leaked: false,
             suspensions: 0,
             cut_short: 0,
+            listing: None,
+            is_helping: false,
         });
         context.choice = assembly::exhausted().0;
         (context.trail, context.woken) = (0, 0);
@@ -266,6 +293,7 @@ impl Worker {
             Value::truth(search.leaked),
             Value::count(search.suspensions),
             Value::count(search.cut_short),
+            Value::count(context.irregular as usize),
         ];
         self.leave_search();
         paused
@@ -285,12 +313,14 @@ impl Worker {
             leaked,
             suspensions,
             cut_short,
+            irregular,
         ] = paused;
         self.push_search(origin, assembly::stack_pointer());
         self.number_search((own.0 & !UNKNOWN_BIT) >> NUMBER_SHIFT);
         let context = &mut self.context;
         (context.choice, context.trail) = (choice.0, trail.0);
         (context.stamp, context.threshold, context.stamp_limit) = (stamp.0, threshold.0, limit.0);
+        context.irregular = irregular.as_count() as Word;
         self.searches.ledger = ledger;
         let search = self.innermost();
         search.leaked = leaked == Value::TRUE;
@@ -305,12 +335,15 @@ impl Worker {
 
     /// Leaves the searches that began after this frame did.
     pub(in crate::engine) fn abandon_searches(&mut self, frame: Word) {
-        while self
-            .searches
-            .running
-            .last()
-            .is_some_and(|search| search.position < frame)
+        while let Some(search) = self.searches.running.last()
+            && search.position < frame
         {
+            // A halted run's heap may be half collected.
+            if let Some(base) = search.listing.filter(|_| !search.is_helping)
+                && !self.shared.is_halted()
+            {
+                self.note_presence(base, false);
+            }
             self.leave_search();
         }
     }

@@ -7,6 +7,7 @@
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::driver::Paused;
+use super::sharing::{Explorer, Onward};
 use crate::contract::layout::Word;
 use crate::contract::site::SiteId;
 use crate::engine::{Build, Next, Value, Worker, assembly};
@@ -19,20 +20,28 @@ pub enum Listing {
     Fair,
 }
 
+impl Listing {
+    pub(super) fn of(word: Value) -> Listing {
+        [Listing::All, Listing::Distinct, Listing::Fair][word.as_count()]
+    }
+}
+
 // What a listing keeps, on the root stack while it runs and in its thunk while it is paused.
-const PREDICATE: usize = 0;
-const LISTING: usize = 1;
-const ORIGIN: usize = 2;
+pub(super) const PREDICATE: usize = 0;
+pub(super) const LISTING: usize = 1;
+pub(super) const ORIGIN: usize = 2;
 /// How many answers the list has so far.
 const GIVEN: usize = 3;
 const UNKNOWN: usize = 4;
-const SEEN: usize = 5;
+pub(super) const SEEN: usize = 5;
 /// For `Fair`: this round's depth, how much deeper it is than the last, and how many branches the
 /// last cut short.
 const DEPTH: usize = 6;
 const DEEPER: usize = 7;
 const CUT_SHORT: usize = 8;
-const KEPT: usize = 9;
+/// The record of its explorer once it is shared; until then a count, which `sharing::offer` keeps.
+pub(super) const SHARING: usize = 9;
+const KEPT: usize = 10;
 
 const FIRST_DEPTH: usize = 4;
 
@@ -40,30 +49,45 @@ impl Worker {
     /// May collect. The first cell of the list of the answers for `x` of `predicate x`.
     pub(in crate::engine) fn list_answers(&mut self, predicate: Value, listing: Listing) -> Value {
         let origin = Value::count(self.caller() as usize);
-        self.list_from_start([
-            predicate,
-            Value::count(listing as usize),
-            origin,
-            Value::count(0),
-        ])
+        let base = self.push_listing(predicate, listing, origin);
+        self.list_from_start(base)
     }
 
-    fn list_from_start(&mut self, first: [Value; GIVEN + 1]) -> Value {
-        let base = self.roots.height();
-        self.roots.extend(&first);
-        let depth = Value::count(FIRST_DEPTH);
-        self.roots
-            .extend(&[Value::NONE, Value::NONE, depth, depth, Value::count(0)]);
-        self.begin_search(first[ORIGIN].as_count() as Word);
+    /// Gives where the new listing's roots start.
+    #[inline]
+    pub(super) fn push_listing(&mut self, predicate: Value, listing: Listing, origin: Value) -> usize {
+        let mut kept = [Value::count(0); KEPT];
+        (kept[PREDICATE], kept[ORIGIN]) = (predicate, origin);
+        kept[LISTING] = Value::count(listing as usize);
+        (kept[UNKNOWN], kept[SEEN]) = (Value::NONE, Value::NONE);
+        (kept[DEPTH], kept[DEEPER]) = (Value::count(FIRST_DEPTH), Value::count(FIRST_DEPTH));
+        self.roots.extend(&kept);
+        self.roots.height() - KEPT
+    }
+
+    fn list_from_start(&mut self, base: usize) -> Value {
+        let given = self.roots.get(base + GIVEN).as_count();
+        self.begin_search(self.roots.get(base + ORIGIN).as_count() as Word);
+        if given == 0 {
+            self.allow_sharing(base);
+        }
         let next = self.start_round(base);
-        self.next_cell(base, next, first[GIVEN].as_count())
+        self.next_cell(base, next, given)
+    }
+
+    /// The order of `fair` comes from counting the whole tree, round by round.
+    #[inline]
+    fn allow_sharing(&mut self, base: usize) {
+        if !self.is_listing(base, Listing::Fair) {
+            self.innermost().listing = Some(base);
+        }
     }
 
     fn is_listing(&self, base: usize, listing: Listing) -> bool {
         self.roots.get(base + LISTING).as_count() == listing as usize
     }
 
-    fn start_round(&mut self, base: usize) -> Next {
+    pub(super) fn start_round(&mut self, base: usize) -> Next {
         if self.is_listing(base, Listing::Fair) {
             self.limit_depth(self.roots.get(base + DEPTH).as_count());
         }
@@ -82,14 +106,19 @@ impl Worker {
         let list = loop {
             if self.drive(next) {
                 match self.take_answer(base) {
-                    Some(answer) if skipped == 0 => break self.cell_with(base, answer),
+                    Some(answer) if skipped == 0 => break self.cells_with(base, &[answer]),
                     Some(_) => skipped -= 1,
                     None => {}
                 }
                 next = self.fail();
+            } else if self.context.choice != assembly::exhausted().0 {
+                match self.leave_segment(base) {
+                    Ok(list) => break list,
+                    Err(onward) => next = onward,
+                }
             } else {
                 let (origin, cut_short) = (self.innermost().origin, self.innermost().cut_short);
-                self.leave_search();
+                self.end_listing(base);
                 if cut_short == 0 {
                     break Value::NIL;
                 }
@@ -100,6 +129,43 @@ impl Worker {
         };
         self.roots.truncate(base);
         list
+    }
+
+    /// May collect. Gives the rest of the list, with the search left, or else what to run next.
+    #[cold]
+    fn leave_segment(&mut self, base: usize) -> Result<Value, Next> {
+        let first = self.roots.height();
+        match self.lead_on(base) {
+            Onward::Run(next) => return Err(next),
+            Onward::End => {
+                self.end_listing(base);
+                return Ok(Value::NIL);
+            }
+            Onward::Answers => {}
+        }
+        if self.is_listing(base, Listing::Distinct) {
+            let mut kept = first;
+            for index in first..self.roots.height() {
+                if let Some(answer) = self.add_if_new(base + SEEN, self.roots.get(index)) {
+                    self.roots.set(kept, answer);
+                    kept += 1;
+                }
+            }
+            self.roots.truncate(kept);
+        }
+        if self.roots.height() == first {
+            return Err(self.fail());
+        }
+        let answers = self.roots.above(first).to_vec();
+        Ok(self.holding(answers, |worker, answers| worker.cells_with(base, answers)))
+    }
+
+    #[inline]
+    fn end_listing(&mut self, base: usize) {
+        if self.explorer(base).is_some() {
+            self.close_job(base);
+        }
+        self.leave_search();
     }
 
     /// Each round should cost about twice the last, whether the tree is bushy or thin.
@@ -120,8 +186,22 @@ impl Worker {
         }
     }
 
-    /// The answer that the search has just found, unless it is a repeat to leave out.
+    /// The answer that the search has just found, unless it is one to leave out.
     fn take_answer(&mut self, base: usize) -> Option<Value> {
+        if self.explorer(base).is_some_and(Explorer::passes_over_answer) {
+            return None;
+        }
+        let answer = self.copy_answer(base);
+        if self.is_listing(base, Listing::All) {
+            Some(answer)
+        } else {
+            self.add_if_new(base + SEEN, answer)
+        }
+    }
+
+    /// May collect.
+    #[inline]
+    pub(super) fn copy_answer(&mut self, base: usize) -> Value {
         self.context.goal_site = SiteId::NOWHERE.0.into();
         self.check_not_stuck();
         let unknown = self.roots.get(base + UNKNOWN);
@@ -131,26 +211,24 @@ impl Worker {
             let site = self.shared.program.own_site(self.searches.waited_at);
             self.raise_stuck(site.unwrap_or_else(|| self.site()), 1)
         };
-        if self.is_listing(base, Listing::All) {
-            Some(answer)
-        } else {
-            self.add_if_new(base + SEEN, answer)
-        }
+        answer
     }
 
-    /// Leaves the search, and gives the list that starts with this answer.
-    fn cell_with(&mut self, base: usize, answer: Value) -> Value {
+    /// Leaves the search, and gives the list that starts with these answers.
+    #[inline]
+    fn cells_with(&mut self, base: usize, answers: &[Value]) -> Value {
         if self.context.choice == assembly::exhausted().0 && self.innermost().cut_short == 0 {
-            self.leave_search();
-            return self.cons(answer, Value::NIL);
+            self.end_listing(base);
+            return self.list(answers, Value::NIL);
         }
+        self.note_presence(base, false);
         let paused = self.pause_search();
         let mut captured = [Value::NONE; KEPT + size_of::<Paused>() / size_of::<Value>()];
         captured[..KEPT].copy_from_slice(self.roots.above(base));
         captured[KEPT..].copy_from_slice(&paused);
-        captured[GIVEN] = Value::count(captured[GIVEN].as_count() + 1);
+        captured[GIVEN] = Value::count(captured[GIVEN].as_count() + answers.len());
         let tail = self.thunk(list_further, &captured);
-        self.cons(answer, tail)
+        self.list(answers, tail)
     }
 }
 
@@ -161,13 +239,18 @@ fn list_further(worker: &mut Worker, captured: &[Value]) -> Value {
     let choice = unsafe { &*captured[KEPT..].as_ptr().cast::<AtomicU64>() };
     let choice = Value(choice.swap(0, Ordering::AcqRel));
     if choice == Value::NONE {
-        return worker.list_from_start(std::array::from_fn(|word| captured[word]));
+        let listing = Listing::of(captured[LISTING]);
+        let base = worker.push_listing(captured[PREDICATE], listing, captured[ORIGIN]);
+        worker.roots.set(base + GIVEN, captured[GIVEN]);
+        return worker.list_from_start(base);
     }
     let mut paused: Paused = std::array::from_fn(|word| captured[KEPT + word]);
     paused[0] = choice;
     let base = worker.roots.height();
     worker.roots.extend(&captured[..KEPT]);
     worker.resume_search(paused, captured[ORIGIN].as_count() as Word);
+    worker.allow_sharing(base);
+    worker.note_presence(base, true);
     let next = worker.fail();
     worker.next_cell(base, next, 0)
 }

@@ -144,6 +144,10 @@ impl Drop for Abandon {
 }
 
 impl Unfinished {
+    pub fn is_empty(&self) -> bool {
+        self.tables.is_empty()
+    }
+
     pub(super) fn find(&self, key: Value) -> Option<usize> {
         self.indexes.get(&key).copied()
     }

@@ -1,0 +1,128 @@
+//! The shared searches of a run. Each lasts until it ends, or its list of answers is garbage.
+
+use std::ptr::NonNull;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::{Duration, Instant};
+
+use super::explorer::Explorer;
+use super::schedule::Job;
+use crate::engine::{Roots, Value};
+use crate::plain::host::Statistics;
+
+/// Helpers go on for this long after the leader has left, and for a quarter of the search's age.
+const PATIENCE: Duration = Duration::from_millis(10);
+
+pub struct Jobs {
+    entries: Mutex<Vec<Entry>>,
+    pub(super) started: Instant,
+    pub(super) count: AtomicUsize,
+    pub(super) segments_offered: AtomicU64,
+    pub(super) segments_stolen: AtomicU64,
+    pub(super) replay_nanoseconds: AtomicU64,
+}
+
+struct Entry {
+    job: Arc<Job>,
+    /// Owned. The leader reaches it through `record`, which is no root.
+    leader: NonNull<Explorer>,
+    record: Value,
+    /// The job's count of visits when the clock last saw it change, and when that was.
+    seen: (u64, Instant),
+}
+
+impl Drop for Entry {
+    fn drop(&mut self) {
+        self.job.is_called_off.store(true, Relaxed);
+        self.job.schedule().clear();
+        // SAFETY: `add` was given a leaked box, and nothing will use its record again.
+        drop(unsafe { Box::from_raw(self.leader.as_ptr()) });
+    }
+}
+
+impl Default for Jobs {
+    fn default() -> Jobs {
+        Jobs {
+            entries: Mutex::default(),
+            started: Instant::now(),
+            count: AtomicUsize::new(0),
+            segments_offered: AtomicU64::new(0),
+            segments_stolen: AtomicU64::new(0),
+            replay_nanoseconds: AtomicU64::new(0),
+        }
+    }
+}
+
+impl Jobs {
+    fn entries(&self) -> MutexGuard<'_, Vec<Entry>> {
+        self.entries.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// `record` makes the object whose death ends the job.
+    pub(super) fn add(&self, leader: Explorer, record: impl FnOnce(*mut Explorer) -> Value) {
+        let job = leader.job.clone();
+        let leader = NonNull::from(Box::leak(Box::new(leader)));
+        let entry = Entry {
+            job,
+            leader,
+            record: record(leader.as_ptr()),
+            seen: (0, Instant::now()),
+        };
+        self.entries().push(entry);
+    }
+
+    pub(super) fn find(&self, number: usize) -> Option<Arc<Job>> {
+        let entries = self.entries();
+        let entry = entries.iter().rfind(|entry| entry.job.number == number)?;
+        Some(entry.job.clone())
+    }
+
+    pub(super) fn remove(&self, number: usize) {
+        self.entries().retain(|entry| entry.job.number != number);
+    }
+
+    /// For the collector: the buffered answers are roots.
+    pub fn visit_answers(&self, mut visit: impl FnMut(&mut Roots)) {
+        for entry in self.entries().iter() {
+            entry.job.schedule().visit_answers(&mut visit);
+        }
+    }
+
+    /// For the collector, which gives an object's new address if it has survived.
+    pub fn sweep(&self, survivor: impl Fn(Value) -> Option<Value>) {
+        self.entries()
+            .retain_mut(|entry| survivor(entry.record).map(|moved| entry.record = moved).is_some());
+    }
+
+    /// For the clock: calls off the jobs whose answers nobody has asked for lately. Gives whether
+    /// any helper must be told.
+    pub fn review(&self) -> bool {
+        let mut must_tell = false;
+        for Entry { job, seen, .. } in self.entries().iter_mut() {
+            let visits = job.visits.load(Relaxed);
+            if visits != seen.0 {
+                *seen = (visits, Instant::now());
+            } else if visits % 2 == 1 {
+                let schedule = job.schedule();
+                if schedule.helpers > 0 && seen.1.elapsed() > PATIENCE.max(schedule.pace.age() / 4) {
+                    job.is_called_off.store(true, Relaxed);
+                    must_tell = true;
+                }
+            }
+        }
+        must_tell
+    }
+
+    pub fn report(&self, statistics: &mut Statistics) {
+        let count = |counter: &AtomicU64| counter.load(Relaxed).to_string();
+        if self.count.load(Relaxed) > 0 {
+            let replaying = self.replay_nanoseconds.load(Relaxed) as f64 / 1e6;
+            statistics.others.extend([
+                ("searches shared", self.count.load(Relaxed).to_string()),
+                ("paths offered", count(&self.segments_offered)),
+                ("paths stolen", count(&self.segments_stolen)),
+                ("replay time", format!("{replaying:.1} ms")),
+            ]);
+        }
+    }
+}

@@ -1,0 +1,132 @@
+//! Serving the heartbeat: dividing a running search, and calling a helper to it.
+
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::time::{Duration, Instant};
+
+use super::closed::is_closed;
+use super::explorer::Explorer;
+use super::helper;
+use super::pace::Pace;
+use super::path::Stamp;
+use super::schedule::{Job, State};
+use crate::engine::search::sets::{LISTING, ORIGIN, PREDICATE, SHARING};
+use crate::engine::search::Listing;
+use crate::engine::{Value, Worker};
+use crate::library::hooks;
+
+/// A beat looks at only so many searches, outermost first.
+const MOST_NESTED: usize = 4;
+/// A search is shared once it has lasted this long after a beat first saw it.
+const YOUNGEST: Duration = Duration::from_micros(200);
+/// How many objects may be looked at, for each microsecond of a search's age, to see that it is
+/// closed. The age doubles between tries.
+const OBJECTS_EACH_MICROSECOND: usize = 1;
+
+impl Worker {
+    /// Offers part of the outermost search that can spare some. Gives whether it did.
+    pub(in crate::engine) fn share_search(&mut self) -> bool {
+        (0..self.search_depth().min(MOST_NESTED)).any(|index| {
+            let listing = self.searches.running[index].listing;
+            listing.is_some_and(|base| {
+                self.is_regular(index)
+                    && (self.explorer(base).is_some() || self.open_job(index, base))
+                    && self.offer_segment(index, base)
+            })
+        })
+    }
+
+    /// Makes a job of a search, if it is old enough and another worker could run it.
+    fn open_job(&mut self, index: usize, base: usize) -> bool {
+        let (jobs, stress) = (&self.shared.jobs, self.shared.scheduler.is_stressed());
+        let now = jobs.started.elapsed().as_micros() as usize + 1;
+        let Some(age) = self.age_if_due(base, now).or(stress.then_some(0)) else {
+            return false;
+        };
+        let budget = if stress { 1 << 10 } else { age * OBJECTS_EACH_MICROSECOND };
+        let is_shareable = !hooks::is_filling_tables(self)
+            && (self.is_outermost(index) || is_closed(self.roots.get(base + PREDICATE), budget));
+        if !is_shareable {
+            return false;
+        }
+        let number = jobs.count.fetch_add(1, Relaxed);
+        let listing = Listing::of(self.roots.get(base + LISTING));
+        let pace = Pace::new(Duration::from_micros(age as u64), stress);
+        let job = Job::new(number, listing, self.shared.scheduler.cores(), pace);
+        let whole = (job.schedule()).take(0, State::Taken(self.index, Instant::now()));
+        let leader = Explorer::new(Arc::new(job), Some(whole.lease));
+        jobs.add(leader, |leader| self.attach_explorer(base, leader));
+        true
+    }
+
+    /// Until a search is shared, its root holds the microsecond at which a beat first saw it, and in
+    /// the low bits how often it has been due since.
+    fn age_if_due(&mut self, base: usize, now: usize) -> Option<usize> {
+        const TRIES: usize = 64;
+        let note = match self.roots.get(base + SHARING).as_count() {
+            0 => now * TRIES,
+            note => note,
+        };
+        let age = now - note / TRIES;
+        let is_due = age >> (note % TRIES) >= YOUNGEST.as_micros() as usize;
+        let note = Value::count(note + usize::from(is_due));
+        self.roots.set(base + SHARING, note);
+        is_due.then_some(age)
+    }
+
+    fn offer_segment(&mut self, index: usize, base: usize) -> bool {
+        let explorer = self.sharing_explorer(base);
+        let schedule = explorer.job.schedule();
+        if explorer.job.is_called_off.load(Relaxed)
+            || !schedule.pace.allows_division(|| schedule.time_in_hand())
+        {
+            return false;
+        }
+        let (mut offers, waiting) = (schedule.offers().count(), schedule.waiting);
+        let has_room = (explorer.lease.as_ref()).is_some_and(|lease| schedule.has_room_after(lease));
+        drop(schedule);
+        let number = Value::count(explorer.job.number);
+        if offers < waiting.max(1) && has_room && self.divide(index, base, Pace::place) {
+            offers += 1;
+        }
+        if offers > waiting {
+            let [predicate, origin] = [PREDICATE, ORIGIN].map(|word| self.roots.get(base + word));
+            let task = self.thunk(helper::help, &[predicate, origin, number]);
+            self.offer_at_once(task);
+        }
+        if offers > 0 && waiting > 0 {
+            self.shared.scheduler.rouse_waiters();
+        }
+        offers > 0
+    }
+
+    /// Offers the rest of the segment of the running search at this index, from the place that is
+    /// chosen among its spare choices. Gives whether it had any.
+    pub(super) fn divide(
+        &mut self,
+        index: usize,
+        base: usize,
+        place: impl FnOnce(&mut Pace, usize) -> (usize, Stamp),
+    ) -> bool {
+        let explorer = self.sharing_explorer(base);
+        if !explorer.can_split() {
+            return false;
+        }
+        let started = Instant::now();
+        let open = self.spare_choices(index);
+        let mut schedule = explorer.job.schedule();
+        schedule.pace.note_survey(started.elapsed());
+        let choices = explorer.spare_choices(open.len());
+        if choices == 0 {
+            return false;
+        }
+        let (rank, further) = place(&mut schedule.pace, choices);
+        drop(schedule);
+        let (path, span) = (self.split(base, &open, rank, further), self.span());
+        if let Some(lease) = &explorer.lease {
+            explorer.job.schedule().divide(lease, path, span);
+        }
+        self.shared.jobs.segments_offered.fetch_add(1, Relaxed);
+        true
+    }
+}
