@@ -13,8 +13,8 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use self::cycle::{Cycle, Leftovers};
 pub(super) use self::copy::shape;
+use self::cycle::{Cycle, Leftovers};
 pub use self::spaces::{Area, Spaces};
 use super::Worker;
 use super::mapping::{self, HUGE_PAGE};

@@ -23,6 +23,7 @@ impl Worker {
             self.promote(&frame, fork);
         } else if self.search_depth() > 0 {
             self.share_search();
+            self.repeat_beat();
         } else {
             let starved = Value(self.context.starved).as_count();
             let interval = scheduler.pulse.interval().as_nanos() as usize;

@@ -60,6 +60,13 @@ struct Turns {
     over: bool,
 }
 
+impl Turns {
+    /// A halt jumps out of a wait without taking the turn back, so the count may be short.
+    fn give_up(&mut self) {
+        self.busy = self.busy.saturating_sub(1);
+    }
+}
+
 impl Scheduler {
     pub fn new(options: &Options, stress: bool, every_beat: bool) -> Scheduler {
         let threads = options.threads.max(1);
@@ -203,7 +210,7 @@ impl Scheduler {
 
     /// Gives up a turn while waiting for another worker.
     pub(super) fn yield_turn(&self) {
-        self.turns.with(|turns| turns.busy -= 1);
+        self.turns.with(Turns::give_up);
     }
 
     /// Takes it back, even if that makes one too many until a task ends.
@@ -218,8 +225,10 @@ impl Scheduler {
 
     /// Gives up a turn for want of tasks, and waits for the next. `false` means that the run is over.
     fn idle(&self) -> bool {
-        self.turns
-            .with(|turns| (turns.busy, turns.idle) = (turns.busy - 1, turns.idle + 1));
+        self.turns.with(|turns| {
+            turns.give_up();
+            turns.idle += 1;
+        });
         self.ask_for_work();
         self.turns.wait(|turns| match turns.calls {
             _ if turns.over => Some(false),

@@ -1,11 +1,13 @@
 //! What a shared search needs of the scheduler.
 
-use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
 use std::time::Duration;
 
 use super::Scheduler;
 use super::waiting::FIRST_SLEEP;
 use crate::engine::{Value, Worker};
+
+const REPEATED_BEATS: u64 = 512;
 
 impl Scheduler {
     pub fn is_stressed(&self) -> bool {
@@ -25,8 +27,19 @@ impl Scheduler {
 }
 
 impl Worker {
+    /// Under stress, one beat becomes a run of them, since the clock's thread may get no core.
+    pub(super) fn repeat_beat(&self) {
+        if self.shared.scheduler.stress && !self.tasking.beats.is_multiple_of(REPEATED_BEATS) {
+            self.tasking.beat.store(true, SeqCst);
+            self.interrupt();
+        }
+    }
+
     /// Offers a speculative task, and calls a worker to it.
     pub(in crate::engine) fn offer_at_once(&mut self, task: Value) {
+        if self.shared.scheduler.stress && self.is_work_on_offer() {
+            return std::thread::yield_now();
+        }
         self.offer(task, true);
         if self.is_work_on_offer() && !self.shared.scheduler.pulse.is_eager() {
             self.shared.scheduler.call_helper(self.shared);

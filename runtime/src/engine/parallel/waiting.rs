@@ -64,7 +64,11 @@ impl Worker {
     }
 
     /// Lets another worker have this one's turn until `done`, which is told the latest sleep.
-    pub(super) fn sleep_until(&mut self, first: Duration, mut done: impl FnMut(&mut Worker, Duration) -> bool) {
+    pub(super) fn sleep_until(
+        &mut self,
+        first: Duration,
+        mut done: impl FnMut(&mut Worker, Duration) -> bool,
+    ) {
         let scheduler = &self.shared.scheduler;
         scheduler.yield_turn();
         if self.is_work_on_offer() {

@@ -84,6 +84,8 @@ pub(super) struct Outer {
 /// A search between two answers, as values that a thunk can capture. Headers are odd, so the
 /// collector takes them for integers.
 pub(super) type Paused = [Value; 11];
+pub(super) const PAUSED_TRAIL: usize = 1;
+pub(super) const PAUSED_LEDGER: usize = 2;
 
 impl Worker {
     /// May collect. Runs an inner search from `start`, until it stops (`true`) or has no choice left.
@@ -146,10 +148,18 @@ impl Worker {
     pub(super) fn newest_choice(&self, index: usize) -> (Value, Word, Word) {
         let context = &self.context;
         match self.saved(index) {
-            None => (Value(context.choice), context.threshold, context.own_unknowns),
-            Some(Search { saved_roots, outer, .. }) => {
-                (self.roots.get(*saved_roots), outer.threshold, outer.own_unknowns)
-            }
+            None => (
+                Value(context.choice),
+                context.threshold,
+                context.own_unknowns,
+            ),
+            Some(Search {
+                saved_roots, outer, ..
+            }) => (
+                self.roots.get(*saved_roots),
+                outer.threshold,
+                outer.own_unknowns,
+            ),
         }
     }
 

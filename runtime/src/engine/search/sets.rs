@@ -6,10 +6,11 @@
 
 use std::sync::atomic::{AtomicU64, Ordering};
 
-use super::driver::Paused;
+use super::driver::{PAUSED_LEDGER, PAUSED_TRAIL, Paused};
 use super::sharing::{Explorer, Onward};
 use crate::contract::layout::Word;
 use crate::contract::site::SiteId;
+use crate::engine::value::store;
 use crate::engine::{Build, Next, Value, Worker, assembly};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,7 +56,12 @@ impl Worker {
 
     /// Gives where the new listing's roots start.
     #[inline]
-    pub(super) fn push_listing(&mut self, predicate: Value, listing: Listing, origin: Value) -> usize {
+    pub(super) fn push_listing(
+        &mut self,
+        predicate: Value,
+        listing: Listing,
+        origin: Value,
+    ) -> usize {
         let mut kept = [Value::count(0); KEPT];
         (kept[PREDICATE], kept[ORIGIN]) = (predicate, origin);
         kept[LISTING] = Value::count(listing as usize);
@@ -188,7 +194,10 @@ impl Worker {
 
     /// The answer that the search has just found, unless it is one to leave out.
     fn take_answer(&mut self, base: usize) -> Option<Value> {
-        if self.explorer(base).is_some_and(Explorer::passes_over_answer) {
+        if self
+            .explorer(base)
+            .is_some_and(Explorer::passes_over_answer)
+        {
             return None;
         }
         let answer = self.copy_answer(base);
@@ -248,6 +257,17 @@ fn list_further(worker: &mut Worker, captured: &[Value]) -> Value {
     paused[0] = choice;
     let base = worker.roots.height();
     worker.roots.extend(&captured[..KEPT]);
+    let words = std::hint::black_box(captured.as_ptr().cast_mut().cast::<Word>());
+    // The thunk may outlive the search, whose unknowns must not outlive its trail.
+    for word in [
+        UNKNOWN,
+        SEEN,
+        SHARING,
+        KEPT + PAUSED_TRAIL,
+        KEPT + PAUSED_LEDGER,
+    ] {
+        store(words.wrapping_add(word), 0);
+    }
     worker.resume_search(paused, captured[ORIGIN].as_count() as Word);
     worker.allow_sharing(base);
     worker.note_presence(base, true);

@@ -40,7 +40,7 @@ pub struct Explorer {
     /// When it last gave work away, and how many choices down the right edge it kept.
     pub(super) last_split: Option<(Instant, Stamp)>,
     /// It is also reached through its record, so `&mut` must not imply `noalias`.
-    aliased: PhantomPinned,
+    _aliased: PhantomPinned,
 }
 
 /// Why a search has backtracked into a held choice.
@@ -66,7 +66,7 @@ impl Explorer {
             on_end: false,
             skipped: 0,
             last_split: None,
-            aliased: PhantomPinned,
+            _aliased: PhantomPinned,
         }
     }
 
@@ -180,8 +180,8 @@ impl Worker {
     fn release(&mut self, base: usize) -> (Stamp, Value) {
         let record = self.roots.get(base + SHARING);
         let held = self.sharing_explorer(base).held.pop();
-        let (stamp, (copy, older)) = (held.zip(record.get(COPIES).as_list()))
-            .expect("each held choice has a copy");
+        let (stamp, (copy, older)) =
+            (held.zip(record.get(COPIES).as_list())).expect("each held choice has a copy");
         self.write(record, COPIES, older);
         (stamp, copy)
     }
@@ -266,7 +266,9 @@ impl Worker {
             further = edge.unwrap_or(0) / 2;
         }
         let newly_held = &open[..(index + 1).saturating_sub(explorer.held.len())];
-        explorer.held.extend(newly_held.iter().map(|&(stamp, _)| stamp));
+        explorer
+            .held
+            .extend(newly_held.iter().map(|&(stamp, _)| stamp));
         let end = Path {
             lefts: explorer.held[..index].to_vec(),
             last: explorer.held[index] + further,
@@ -289,4 +291,10 @@ fn is_held(choice: Value) -> bool {
 
 fn stamp_of(threshold: Word, own_unknowns: Word) -> Stamp {
     (threshold - own_unknowns) / STAMP_STEP
+}
+
+impl Worker {
+    fn is_fenced(&self, _: Value) -> bool {
+        false
+    }
 }

@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 use super::closed::weigh;
 use super::explorer::{Explorer, Stop};
 use super::schedule::{Assignment, Job, Lease, SEGMENT_BYTES, State};
-use crate::engine::search::sets::{ORIGIN, SEEN};
 use crate::engine::search::Listing;
+use crate::engine::search::sets::{ORIGIN, SEEN};
 use crate::engine::{Next, Value, Worker, assembly};
 
 /// How long a helper keeps its place in the tree while there is no segment for it.
-const LINGERING: Duration = Duration::from_millis(5);
+const LINGERING: Duration = Duration::from_millis(20);
 /// One answer in so many is weighed, and the others are taken to be like it.
 const WEIGHING_PERIOD: usize = 32;
 /// A helper leaves out a set's repeats while at least one answer in four is one, after so many.
@@ -38,7 +38,11 @@ impl Drop for Helper {
         schedule.helpers -= 1;
         if let Some(lease) = &self.explorer.lease {
             let is_blameless = job.is_called_off.load(Relaxed);
-            let state = if is_blameless { State::Open } else { State::Refused };
+            let state = if is_blameless {
+                State::Open
+            } else {
+                State::Refused
+            };
             schedule.report(lease, state, Duration::ZERO);
             if !self.has_arrived {
                 schedule.pace.note_replay(self.set_out.elapsed());
@@ -249,7 +253,12 @@ impl Worker {
     /// At a safepoint: leaves a search that no longer wants this worker's help.
     pub(in crate::engine) fn leave_if_unwanted(&mut self) {
         let is_unwanted = self.helping().is_some_and(|explorer| {
-            let is_revoked = || explorer.lease.as_ref().is_some_and(|lease| !lease.is_good());
+            let is_revoked = || {
+                explorer
+                    .lease
+                    .as_ref()
+                    .is_some_and(|lease| !lease.is_good())
+            };
             explorer.job.is_called_off.load(Relaxed) || (explorer.can_split() && is_revoked())
         });
         if is_unwanted {

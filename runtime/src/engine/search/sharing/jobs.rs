@@ -90,8 +90,11 @@ impl Jobs {
 
     /// For the collector, which gives an object's new address if it has survived.
     pub fn sweep(&self, survivor: impl Fn(Value) -> Option<Value>) {
-        self.entries()
-            .retain_mut(|entry| survivor(entry.record).map(|moved| entry.record = moved).is_some());
+        self.entries().retain_mut(|entry| {
+            survivor(entry.record)
+                .map(|moved| entry.record = moved)
+                .is_some()
+        });
     }
 
     /// For the clock: calls off the jobs whose answers nobody has asked for lately. Gives whether
@@ -104,7 +107,8 @@ impl Jobs {
                 *seen = (visits, Instant::now());
             } else if visits % 2 == 1 {
                 let schedule = job.schedule();
-                if schedule.helpers > 0 && seen.1.elapsed() > PATIENCE.max(schedule.pace.age() / 4) {
+                if schedule.helpers > 0 && seen.1.elapsed() > PATIENCE.max(schedule.pace.age() / 4)
+                {
                     job.is_called_off.store(true, Relaxed);
                     must_tell = true;
                 }

@@ -10,8 +10,8 @@ use super::helper;
 use super::pace::Pace;
 use super::path::Stamp;
 use super::schedule::{Job, State};
-use crate::engine::search::sets::{LISTING, ORIGIN, PREDICATE, SHARING};
 use crate::engine::search::Listing;
+use crate::engine::search::sets::{LISTING, ORIGIN, PREDICATE, SHARING};
 use crate::engine::{Value, Worker};
 use crate::library::hooks;
 
@@ -43,7 +43,11 @@ impl Worker {
         let Some(age) = self.age_if_due(base, now).or(stress.then_some(0)) else {
             return false;
         };
-        let budget = if stress { 1 << 10 } else { age * OBJECTS_EACH_MICROSECOND };
+        let budget = if stress {
+            1 << 10
+        } else {
+            age * OBJECTS_EACH_MICROSECOND
+        };
         let is_shareable = !hooks::is_filling_tables(self)
             && (self.is_outermost(index) || is_closed(self.roots.get(base + PREDICATE), budget));
         if !is_shareable {
@@ -83,10 +87,12 @@ impl Worker {
             return false;
         }
         let (mut offers, waiting) = (schedule.offers().count(), schedule.waiting);
-        let has_room = (explorer.lease.as_ref()).is_some_and(|lease| schedule.has_room_after(lease));
+        let has_room =
+            (explorer.lease.as_ref()).is_some_and(|lease| schedule.has_room_after(lease));
         drop(schedule);
         let number = Value::count(explorer.job.number);
-        if offers < waiting.max(1) && has_room && self.divide(index, base, Pace::place) {
+        let wanted = waiting.max(1) + 2 * usize::from(self.shared.scheduler.is_stressed());
+        if offers < wanted && has_room && self.divide(index, base, Pace::place) {
             offers += 1;
         }
         if offers > waiting {

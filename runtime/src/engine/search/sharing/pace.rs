@@ -12,7 +12,7 @@ use super::path::Stamp;
 const WORTHWHILE: Duration = Duration::from_micros(100);
 /// What a giver keeps should last between these, and longer as the search gets older.
 const SMALLEST_GRAIN: Duration = Duration::from_micros(500);
-const LARGEST_GRAIN: Duration = Duration::from_millis(20);
+const LARGEST_GRAIN: Duration = Duration::from_millis(100);
 /// Watching for the end of a segment would slow a list whose elements take less than this.
 const LIGHTEST_ELEMENT: Duration = Duration::from_micros(1);
 /// So many elements are enough to time.
@@ -64,7 +64,10 @@ impl Pace {
         if self.stress {
             let random = self.divisions.wrapping_mul(0x9E37_79B9_7F4A_7C15) >> 32;
             let rank = (random >> 8) as usize % choices;
-            return (rank * usize::from(random & 12 == 0), [0, 0, 1, 5][random as usize % 4]);
+            return (
+                rank * usize::from(random & 12 == 0),
+                [0, 0, 1, 5][random as usize % 4],
+            );
         }
         (self.rank.min((choices - 1) / 2), self.further)
     }
@@ -72,7 +75,7 @@ impl Pace {
     /// Looking through a deep stack of choices took this long.
     pub fn note_survey(&mut self, taken: Duration) {
         if taken > WORTHWHILE / 10 {
-            self.quiet_until = Instant::now() + 64 * taken.min(LARGEST_GRAIN);
+            self.quiet_until = Instant::now() + (64 * taken).min(self.age());
         }
     }
 

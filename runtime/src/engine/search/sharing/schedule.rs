@@ -195,10 +195,14 @@ impl Schedule {
     /// How long the helpers have been in the segments that they have now.
     pub fn time_in_hand(&self) -> Duration {
         let now = Instant::now();
-        let times = self.segments.iter().skip(1).map(|segment| match segment.state {
-            State::Taken(_, since) => now - since,
-            _ => Duration::ZERO,
-        });
+        let times = self
+            .segments
+            .iter()
+            .skip(1)
+            .map(|segment| match segment.state {
+                State::Taken(_, since) => now - since,
+                _ => Duration::ZERO,
+            });
         times.sum()
     }
 
