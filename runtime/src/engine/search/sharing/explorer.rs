@@ -294,7 +294,9 @@ fn stamp_of(threshold: Word, own_unknowns: Word) -> Stamp {
 }
 
 impl Worker {
+    /// Any choice of a program with clause files may be cut.
     fn is_fenced(&self, _: Value) -> bool {
-        false
+        let mut files = self.image().source_map.files.iter();
+        files.any(|file| file.name.ends_with(".pl"))
     }
 }
