@@ -77,6 +77,10 @@ impl Reduce {
         let expression = typed("expression", &self.expression);
         let program = match (&definitions.texts[..], self.extension().as_deref()) {
             ([file], Some("redex")) => Program::from_redex(file, &expression)?,
+            (_, Some("dactl")) => {
+                let refusal = Rejection::usage("`reduce` cannot load DACTL rules");
+                return Err(refusal.help("use `super rewrite FILE GRAPH`"));
+            }
             (files, _) if files.is_empty() || definitions.language == Language::Raw => {
                 Program::from_raw(files, &expression)?
             }
