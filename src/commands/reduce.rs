@@ -98,6 +98,7 @@ impl Reduce {
             limits: self.watching.limits(),
             trace: self.watching.trace(&mut errors),
             wants_page: self.html.is_some(),
+            progress: Some(|text| process::complain(&format!("so far: {text}\n"))),
             recounts: false,
         };
         Ok(self.show(study::reduce(&program, settings)?))

@@ -49,6 +49,8 @@ pub struct Settings<'a> {
     pub limits: Limits,
     pub trace: Trace<'a>,
     pub wants_page: bool,
+    /// Hears now and then how far a long search has come, since its set may never end.
+    pub progress: Option<fn(&str)>,
     /// For tests: `nodule` panics unless its reference counts equal a recount after every cycle.
     pub recounts: bool,
 }
@@ -88,7 +90,11 @@ pub fn reduce(program: &Program, settings: Settings<'_>) -> Result<Reduction, Di
 fn reduce_graph(program: &Program, reducer: &mut dyn Reducer, mut watch: Watch<'_>) -> Reduction {
     let mut graph = match load::load(program, &mut watch) {
         Ok(graph) => graph,
-        Err(halt) => return watch.conclude(None, Some(halt), Vec::new()),
+        Err(halt) => {
+            // There is no graph to draw.
+            watch.film = None;
+            return watch.conclude(None, Some(halt), Vec::new());
+        }
     };
     let mut halt = front_end::normalise(reducer, &mut graph, &mut watch).err();
     let text = match halt {

@@ -84,6 +84,8 @@ pub struct Watch<'a> {
     pub clock: Clock<'a>,
     pub film: Option<Film>,
     counts: Vec<u64>,
+    progress: Option<fn(&str)>,
+    next_progress: Duration,
 }
 
 impl<'a> Watch<'a> {
@@ -92,6 +94,8 @@ impl<'a> Watch<'a> {
             clock: Clock::new(settings.limits, settings.trace),
             film: (settings.wants_page).then(|| Film::new(&program.title, settings.machine)),
             counts: vec![0; Rule::ALL.len()],
+            progress: settings.progress,
+            next_progress: Duration::from_secs(2),
         }
     }
 
@@ -111,6 +115,13 @@ impl<'a> Watch<'a> {
             film.record(redexes.len(), live, || Picture::of(graph, redexes));
         }
         self.clock.steps += 1;
+        if let Some(progress) = self.progress
+            && !graph.opened.is_empty()
+            && self.clock.started.elapsed() > self.next_progress
+        {
+            self.next_progress *= 2;
+            progress(&print::brief(graph, graph.root));
+        }
         for &(_, rule) in redexes {
             self.count(rule);
         }

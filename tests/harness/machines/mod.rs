@@ -5,7 +5,6 @@
 mod generate;
 mod page;
 
-use std::collections::BTreeSet;
 use std::env;
 use std::time::Duration;
 
@@ -53,22 +52,6 @@ fn compiled(term: &str, engine: Engine, seconds: u64) -> Option<String> {
     (outcome.result.is_ok()).then(|| String::from_utf8_lossy(&output).trim_end().to_owned())
 }
 
-/// A set's members, whose order depends on when a waiting goal wakes; or else the whole text.
-fn members(text: &str) -> BTreeSet<&str> {
-    let Some(inside) = text
-        .strip_prefix('{')
-        .and_then(|rest| rest.strip_suffix('}'))
-    else {
-        return BTreeSet::from([text]);
-    };
-    let mut depth = 0;
-    let ends_member = |character| {
-        depth += i32::from("([".contains(character)) - i32::from(")]".contains(character));
-        character == ' ' && depth == 0
-    };
-    inside.split(ends_member).collect()
-}
-
 #[test]
 fn lnf_nodule_and_native_code_agree_on_generated_terms() {
     let count = env::var("SUPER_RAW_TERMS").map_or(60, |count| count.parse().unwrap());
@@ -81,11 +64,7 @@ fn lnf_nodule_and_native_code_agree_on_generated_terms() {
             sets += u64::from(expected.starts_with('{') && expected != "{}");
             let agrees = |name: &str, found: Option<String>| {
                 let found = found.inspect(|found| {
-                    assert_eq!(
-                        members(found),
-                        members(&expected),
-                        "{name} on {seed}: {term}"
-                    );
+                    assert_eq!(*found, expected, "{name} on {seed}: {term}");
                 });
                 u64::from(found.is_some())
             };

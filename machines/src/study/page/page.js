@@ -230,6 +230,7 @@ function fit(focus) {
   const [width, height] = [box.width + 2 * MARGIN, box.height + MARGIN];
   const whole = Math.min((canvas.offsetWidth - 2) / width, (canvas.offsetHeight - 2) / height);
   const scale = Math.min(LARGEST_FIT, Math.max(SMALLEST_FIT, whole)) * state.zoom;
+  byId("hint").hidden = scale <= whole;
   graph.setAttribute("viewBox", `${left} ${top} ${width} ${height}`);
   graph.setAttribute("width", String(width * scale));
   graph.setAttribute("height", String(height * scale));
