@@ -86,7 +86,9 @@ pub fn generate(
 fn target(options: &Options) -> OwnedTargetIsa {
     let mut flags = settings::builder();
     for (name, value) in [
-        ("opt_level", if options.optimise { "speed" } else { "none" }),
+        // The emitter leaves the mid-end nothing to gain, and relies on each load being done where
+        // it stands: other threads write the limits that polls read.
+        ("opt_level", "none"),
         ("enable_pinned_reg", "true"),
         ("preserve_frame_pointers", "true"),
         ("unwind_info", "false"),

@@ -36,6 +36,9 @@ struct Names {
 impl Program {
     pub fn load(image: &'static Image) -> io::Result<Program> {
         let code = Mapping::executable(&image.code)?;
+        if std::env::var_os("SUPER_PERF_MAP").is_some() {
+            write_perf_map(image, code.start)?;
+        }
         let mut constants: Vec<Value> = image.constants.iter().copied().map(Value).collect();
         let base = constants.as_ptr() as Word;
         for (pointers, base) in [
@@ -133,4 +136,17 @@ impl Names {
         // SAFETY: a name's box neither moves nor is dropped before the run ends.
         unsafe { &*std::ptr::from_ref(&*self.added[index]) }
     }
+}
+
+/// Names the compiled functions for Linux's `perf`, in the file where it looks for them.
+fn write_perf_map(image: &Image, base: Word) -> io::Result<()> {
+    let lines = image.functions.iter().map(|function| {
+        let start = base + Word::from(function.start);
+        format!("{start:x} {:x} {}\n", function.length, function.name)
+    });
+    let path = format!("/tmp/perf-{}.map", std::process::id());
+    io::Write::write_all(
+        &mut std::fs::File::create_new(path)?,
+        lines.collect::<String>().as_bytes(),
+    )
 }

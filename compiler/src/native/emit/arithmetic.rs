@@ -20,14 +20,15 @@ impl Emitter<'_> {
         step: &Step,
         dying: &[Variable],
     ) -> bool {
+        let behind = self.take_behind(step, self.program.kinds.variable(result));
         let (mut done, mut slow) = (Vec::new(), Vec::new());
         match primitive {
             Primitive::Starved => {
-                let starved = self.read_shared(context!(starved));
+                let starved = self.read_context(context!(starved));
                 self.define(result, starved, Kind::SMALL);
                 return true;
             }
-            Primitive::Spark => slow.push(self.leave()),
+
             Primitive::Decide | Primitive::IsString => {
                 self.inspect(result, primitive, step.arguments[0], &mut done, &mut slow);
             }
@@ -36,7 +37,7 @@ impl Emitter<'_> {
             }
             _ => self.numeric(result, primitive, step, &mut done, &mut slow),
         }
-        self.finish_primitive(result, primitive, step, dying, (done, slow))
+        self.finish_primitive(result, primitive, step, dying, [done, slow, behind])
     }
 
     /// Sends the slow paths to the exit or the runtime, and goes on with all that have a result.
@@ -46,16 +47,16 @@ impl Emitter<'_> {
         primitive: Primitive,
         step: &Step,
         dying: &[Variable],
-        (mut done, slow): (Vec<Path>, Vec<Path>),
+        [mut done, slow, behind]: [Vec<Path>; 3],
     ) -> bool {
         if let Some(exit) = step.exit {
             self.exit(exit, slow);
-        } else if self.join(slow) {
+        } else if self.join_generic(slow, behind) {
             let value = self.call_primitive(primitive, step, dying);
             self.define_result(result, value);
             done.push(self.leave());
         }
-        self.join(done)
+        self.join_ahead(done)
     }
 
     pub fn call_primitive(
@@ -64,6 +65,8 @@ impl Emitter<'_> {
         step: &Step,
         dying: &[Variable],
     ) -> Value {
+        // The runtime polls before any primitive.
+        self.state.polled = true;
         self.call_numbered(RuntimeCall::Primitive, primitive as Word, step, dying)
     }
 
@@ -101,8 +104,7 @@ impl Emitter<'_> {
         if primitive == Primitive::Decide {
             self.define(result, word, kind.evaluated());
         } else {
-            let bits = self.mask(word, layout::SHORT_STRING_MASK);
-            let is_short = self.equals(bits, layout::SHORT_STRING_TAG);
+            let is_short = self.is_short_string(word);
             let (yes, no) = (self.word(TRUE), self.word(FALSE));
             let truth = self.cursor().ins().select(is_short, yes, no);
             self.define(result, truth, Kind::TRUTH);
@@ -209,7 +211,10 @@ impl Emitter<'_> {
                 (value, self.compare(wrapped, value, a))
             }
             _ => {
-                let twice = self.add(b, -1);
+                let twice = match right {
+                    Atom::Word(word) => self.constant(word - 1),
+                    _ => self.add(b, -1),
+                };
                 match primitive {
                     Add => self.cursor().ins().sadd_overflow(a, twice),
                     Multiply => {
@@ -247,31 +252,54 @@ impl Emitter<'_> {
                 self.cursor().ins().sshr_imm_u(word, 1)
             }
         };
-        let mut cursor = self.cursor();
-        let power = known.filter(|known| known.count_ones() == 1);
-        let result = match (primitive, power) {
-            (Primitive::Div, Some(power)) => {
-                cursor.ins().sshr_imm_u(number, i64::from(power.ilog2()))
-            }
-            (Primitive::Mod, Some(power)) => cursor.ins().band_imm_s(number, power - 1),
-            (Primitive::Quot, _) => cursor.ins().sdiv(number, divisor),
-            (Primitive::Rem, _) => cursor.ins().srem(number, divisor),
-            // For negative n, n div d is the complement of (the complement of n) div d.
-            _ => {
-                let sign = cursor.ins().sshr_imm_u(number, 63);
-                let magnitude = cursor.ins().bxor(number, sign);
-                if primitive == Primitive::Div {
-                    let quotient = cursor.ins().udiv(magnitude, divisor);
-                    cursor.ins().bxor(quotient, sign)
-                } else {
-                    let remainder = cursor.ins().urem(magnitude, divisor);
-                    let remainder = cursor.ins().bxor(remainder, sign);
-                    let correction = cursor.ins().band(divisor, sign);
-                    cursor.ins().iadd(remainder, correction)
-                }
-            }
+        let result = match (primitive, known.filter(|known| known.count_ones() == 1)) {
+            (Primitive::Div, Some(power)) => self
+                .cursor()
+                .ins()
+                .sshr_imm_u(number, i64::from(power.ilog2())),
+            (Primitive::Mod, Some(power)) => self.mask(number, power as Word - 1),
+            _ => self.divide_signed(primitive, number, divisor, known),
         };
         self.tag_small(result)
+    }
+
+    /// For negative n, n div d is the complement of (the complement of n) div d, and n quot d is the
+    /// same with negation.
+    fn divide_signed(
+        &mut self,
+        primitive: Primitive,
+        number: Value,
+        divisor: Value,
+        known: Option<i64>,
+    ) -> Value {
+        let rounds_down = matches!(primitive, Primitive::Div | Primitive::Mod);
+        let sign = self.cursor().ins().sshr_imm_u(number, 63);
+        let reflect = |this: &mut Self, value| {
+            let complement = this.cursor().ins().bxor(value, sign);
+            if rounds_down {
+                complement
+            } else {
+                this.cursor().ins().isub(complement, sign)
+            }
+        };
+        let magnitude = reflect(self, number);
+        let quotient = match known.filter(|&known| known > 1) {
+            // Granlund and Montgomery, "Division by Invariant Integers using Multiplication".
+            Some(known) => {
+                let bits = (known - 1).ilog2() + 1;
+                let multiplier =
+                    self.constant(((1u128 << (63 + bits)) / known as u128 + 1) as Word);
+                let high = self.cursor().ins().umulhi(magnitude, multiplier);
+                self.cursor().ins().ushr_imm_u(high, i64::from(bits - 1))
+            }
+            None => self.cursor().ins().udiv(magnitude, divisor),
+        };
+        let quotient = reflect(self, quotient);
+        if matches!(primitive, Primitive::Div | Primitive::Quot) {
+            return quotient;
+        }
+        let multiple = self.cursor().ins().imul(quotient, divisor);
+        self.cursor().ins().isub(number, multiple)
     }
 
     pub fn tag_small(&mut self, number: Value) -> Value {

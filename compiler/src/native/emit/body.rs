@@ -28,11 +28,15 @@ impl<'a> Emitter<'a> {
             let dying = dying_at(later);
             let goes_on = match statement {
                 Statement::Allocate(..) | Statement::Recursive(_) => {
+                    self.catch_up();
                     rest = self.allocate_run(rest);
                     continue;
                 }
                 Statement::Release(dead) => {
                     self.state.release(dead);
+                    self.behind
+                        .iter_mut()
+                        .for_each(|path| path.state.release(dead));
                     self.relieve_registers();
                     true
                 }
@@ -51,6 +55,9 @@ impl<'a> Emitter<'a> {
     /// Like the other steps, gives whether any path goes on.
     fn compute(&mut self, result: Variable, step: &Step, dying: &[Variable]) -> bool {
         self.relieve_registers();
+        if !matches!(step.operation, Operation::Primitive(_)) {
+            self.catch_up();
+        }
         let destination = Destination::Variable(result, dying);
         let value = match step.operation {
             Operation::Call(id) => {
@@ -83,6 +90,7 @@ impl<'a> Emitter<'a> {
     }
 
     fn run(&mut self, step: &Step) -> bool {
+        self.catch_up();
         match step.operation {
             Operation::Evaluate => self.evaluate(step),
             _ => self.run_search_step(step),
@@ -108,9 +116,16 @@ impl<'a> Emitter<'a> {
 
     /// Replaces a cell by its value if it has one. Gives the paths with a value, and those without.
     pub fn peek(&mut self, atom: Atom) -> (Vec<Path>, Vec<Path>) {
+        let [done, mut without, fresh] = self.look_into(atom);
+        without.extend(fresh);
+        (done, without)
+    }
+
+    /// The same, with the paths on which goal code has found a state of zero last.
+    pub fn look_into(&mut self, atom: Atom) -> [Vec<Path>; 3] {
         let kind = self.kind(atom);
         let (Atom::Variable(variable), true) = (atom, kind.may_be(Kind::LAZY)) else {
-            return (vec![self.leave()], Vec::new());
+            return [vec![self.leave()], Vec::new(), Vec::new()];
         };
         let cell = self.word(atom);
         let tagged = self.is_tagged(cell);
@@ -135,15 +150,17 @@ impl<'a> Emitter<'a> {
         let mut without = vec![self.divert_unless(tagged, likelihood)];
         self.define(variable, state, kind.evaluated());
         done.push(self.leave());
+        let mut fresh = Vec::new();
         if self.function.goal
             && kind.may_be(Kind::UNKNOWN)
             && self.join(std::mem::take(&mut without))
         {
+            fresh.push(self.divert_unless(state, Likelihood::Usual));
             let value = self.own_binding(cell, state, &mut without);
             self.define(variable, value, kind.evaluated());
             done.push(self.leave());
         }
-        (done, without)
+        [done, without, fresh]
     }
 
     fn labelled(&mut self, labelled: &'a Labelled) -> bool {
@@ -155,7 +172,7 @@ impl<'a> Emitter<'a> {
         self.targets.insert(labelled.label, target);
         self.emit_block(&labelled.block);
         let target = self.targets.remove(&labelled.label);
-        self.join(target.map(|target| target.arrivals).unwrap_or_default())
+        self.join_ahead(target.map(|target| target.arrivals).unwrap_or_default())
     }
 
     pub fn exit(&mut self, label: Label, paths: Vec<Path>) {
@@ -168,10 +185,13 @@ impl<'a> Emitter<'a> {
     }
 
     fn end(&mut self, end: &'a End) {
+        if matches!(end, End::Tail(_) | End::Switch(_) | End::Loop(_)) {
+            self.catch_up();
+        }
         match end {
-            End::Return(atom) => self.give(*atom),
+            End::Return(atom) => self.end_each(|this| this.give(*atom)),
             End::Tail(step) => self.tail(step),
-            End::Jump(label, arguments) => self.jump(*label, arguments),
+            End::Jump(label, arguments) => self.end_each(|this| this.jump(*label, arguments)),
             End::Switch(switch) => self.switch(switch),
             End::Branch(branch) => self.branch(branch),
             End::Loop(repeat) => self.repeat(repeat),
@@ -212,7 +232,7 @@ impl<'a> Emitter<'a> {
         }
     }
 
-    fn make_cold(&mut self) {
+    pub fn make_cold(&mut self) {
         self.state.cold = true;
         if self.code.layout.entry_block() != Some(self.block) {
             self.code.layout.set_cold(self.block);
@@ -303,7 +323,7 @@ impl<'a> Emitter<'a> {
         for path in &mut paths {
             path.state.release(dying_at(&block.statements));
         }
-        if self.join(paths) {
+        if self.join_ahead(paths) {
             self.emit_block(block);
         }
     }

@@ -394,8 +394,8 @@ impl Emitter<'_> {
             return;
         }
         self.state.polled = true;
-        let limit = self.read_shared(context!(stack_limit));
         let top = self.cursor().ins().get_stack_pointer(types::I64);
+        let limit = self.read_context(context!(stack_limit));
         let due = self.compare(IntCC::UnsignedLessThan, top, limit);
         self.call_if(due, RuntimeCall::Poll, &[], site);
     }

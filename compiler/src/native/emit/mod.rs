@@ -8,6 +8,7 @@ mod body;
 mod calls;
 mod compare;
 mod floats;
+mod generic;
 mod objects;
 mod search;
 mod state;
@@ -67,6 +68,7 @@ pub fn emit(program: &Program, id: FunctionId, liveness: &Liveness) -> Emitted {
         code,
         block,
         state: State::default(),
+        behind: Vec::new(),
         frame,
         slot_count: 0,
         clock: 0,
@@ -97,6 +99,8 @@ struct Emitter<'a> {
     /// Where instructions go, and what is live there.
     block: ir::Block,
     state: State,
+    /// The generic paths that have come this far and not yet rejoined.
+    behind: Vec<Path>,
     frame: ir::StackSlot,
     slot_count: u32,
     /// Counts uses of variables, to find the one that has been idle longest.

@@ -186,7 +186,7 @@ impl Emitter<'_> {
         let context = self.context();
         let start = self.load(context, context!(heap_pointer));
         let end = self.add(start, (words * WORD_BYTES) as i64);
-        // The store below keeps this load from being hoisted out of a loop.
+
         let limit = self.load(context, context!(heap_limit));
         let overflows = self.compare(IntCC::UnsignedGreaterThan, end, limit);
         let full = self.divert(overflows, Likelihood::Rare);
@@ -195,6 +195,8 @@ impl Emitter<'_> {
     }
 
     fn open_fork(&mut self, task: Variable, code: FunctionId, captured: &[Atom]) {
+        // Once here, for the calls on both sides of the fork.
+        self.poll_before_call(false, SiteId::NOWHERE);
         self.ensure_boxed(captured);
         let empty = self.constant(0);
         self.define(task, empty, self.program.kinds.variable(task));
@@ -230,6 +232,12 @@ impl Emitter<'_> {
         let element = self.load(address, field(1, TAG_BOXED));
         self.define(result, element, Kind::ANY);
         let done = vec![self.leave()];
-        self.finish_primitive(result, Primitive::ArrayGet, step, dying, (done, slow))
+        self.finish_primitive(
+            result,
+            Primitive::ArrayGet,
+            step,
+            dying,
+            [done, slow, Vec::new()],
+        )
     }
 }

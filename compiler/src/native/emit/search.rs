@@ -116,17 +116,16 @@ impl Emitter<'_> {
 
     fn resolve(&mut self, step: &Step) -> bool {
         let atom = step.arguments[0];
-        let (mut done, without_value) = self.peek(atom);
-        if let (Atom::Variable(variable), true) = (atom, self.join(without_value)) {
+        let [mut done, mut slow, fresh] = self.look_into(atom);
+        if self.join(fresh) {
+            let cell = self.word(atom);
+            let is_unknown = self.is_unknown(cell);
+            slow.push(self.divert_unless(is_unknown, Likelihood::Rare));
+            done.push(self.leave());
+        }
+        if let (Atom::Variable(variable), true) = (atom, self.join(slow)) {
+            self.make_cold();
             let (cell, kind) = (self.word(atom), self.kind(atom));
-            if kind.may_be(Kind::UNKNOWN) {
-                let state = self.load(cell, STATE);
-                let mut slow = vec![self.divert(state, Likelihood::Rare)];
-                let is_unknown = self.is_unknown(cell);
-                slow.push(self.divert_unless(is_unknown, Likelihood::Rare));
-                done.push(self.leave());
-                self.join(slow);
-            }
             self.state.release(&[variable]);
             let value = self.call_runtime(RuntimeCall::Resolve, &[cell], step.site);
             self.define(variable, value, kind);
@@ -151,9 +150,8 @@ impl Emitter<'_> {
         self.compare_with(IntCC::SignedLessThan, header, 0)
     }
 
-    /// The value that the running search has trailed for a cell whose state is no value.
+    /// The value that the running search has trailed for a cell whose state is neither zero nor a value.
     pub fn own_binding(&mut self, cell: Value, state: Value, without: &mut Vec<Path>) -> Value {
-        without.push(self.divert_unless(state, Likelihood::Usual));
         let is_unknown = self.is_unknown(cell);
         without.push(self.divert_unless(is_unknown, Likelihood::Rare));
         let header = self.load(state, field(0, TAG_CELL));

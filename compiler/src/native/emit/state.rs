@@ -47,6 +47,8 @@ pub struct State {
     pub polled: bool,
     pub allocated: bool,
     pub cold: bool,
+    /// Whether the path has left its arithmetic to the runtime: see `generic`.
+    pub generic: bool,
 }
 
 /// An unfinished block.
@@ -179,7 +181,7 @@ impl Emitter<'_> {
         }
     }
 
-    fn store_slot(&mut self, value: Value, slot: u32) {
+    pub fn store_slot(&mut self, value: Value, slot: u32) {
         self.slot_count = self.slot_count.max(slot + 1);
         let frame = self.frame;
         (self.cursor().ins()).stack_store(types::I64, value, frame, offset_of(slot));
@@ -334,6 +336,7 @@ fn joined_state(paths: &[Path]) -> State {
     let deciding = || paths.iter().filter(|path| path.state.cold == cold);
     let mut joined = paths[0].state.clone();
     joined.cold = cold;
+    joined.generic = paths.iter().all(|path| path.state.generic);
     joined.polled = paths.iter().all(|path| path.state.polled);
     joined.allocated = paths.iter().all(|path| path.state.allocated);
     joined.entries.retain_mut(|entry| {

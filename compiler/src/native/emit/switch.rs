@@ -65,6 +65,7 @@ impl<'a> Emitter<'a> {
 
         for (arm, paths) in switch.arms.iter().zip(reached) {
             if self.join(paths) {
+                self.state.generic = false;
                 self.open(subject, word, arm);
                 self.emit_block(&arm.block);
             }
@@ -130,6 +131,7 @@ impl<'a> Emitter<'a> {
         unmatched.push(self.leave());
 
         self.resume(other);
+        self.state.generic = true;
         let float = self.unbox_checked(word, &mut unmatched, Likelihood::Rare);
         let mut cursor = self.cursor();
         let number = cursor.ins().fcvt_to_sint_sat(types::I64, float);

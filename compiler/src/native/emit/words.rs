@@ -105,6 +105,11 @@ impl Emitter<'_> {
         self.mask(value, TAG_MASK)
     }
 
+    pub fn is_short_string(&mut self, value: Value) -> Value {
+        let bits = self.mask(value, layout::SHORT_STRING_MASK);
+        self.equals(bits, layout::SHORT_STRING_TAG)
+    }
+
     pub fn header(&mut self, boxed: Value) -> Value {
         self.load(boxed, field(0, TAG_BOXED))
     }
@@ -130,13 +135,6 @@ impl Emitter<'_> {
     pub fn read_context(&mut self, offset: i32) -> Value {
         let context = self.context();
         self.load(context, offset)
-    }
-
-    /// For a word that another thread changes, which a plain load in a loop would read only once.
-    pub fn read_shared(&mut self, offset: i32) -> Value {
-        let context = self.context();
-        let address = self.add(context, offset.into());
-        (self.cursor().ins()).atomic_load(types::I64, MemFlagsData::trusted(), address)
     }
 
     pub fn write_context(&mut self, value: Value, offset: i32) {

@@ -29,7 +29,7 @@ pub fn unroll(unit: &mut Unit) {
             continue;
         };
         if size * (calls + 1) <= LARGEST_UNROLLED && !has_nested_code(&mut function.body) {
-            let original = function.body.clone();
+            let original = without_forks(function.body.clone());
             replace_calls(
                 &mut function.body,
                 id,
@@ -41,6 +41,19 @@ pub fn unroll(unit: &mut Unit) {
         replace_calls(&mut function.body, id, parameters, &base, &mut unit.supply);
         tidy(unit, id);
     }
+}
+
+/// The forks of every second level of the recursion are enough.
+fn without_forks(mut body: Block) -> Block {
+    body.each_in_frame(&mut |block| {
+        if let End::Branch(branch) = &mut block.end
+            && branch.test.operation == Operation::Promoted
+        {
+            let own = std::mem::take(&mut branch.no);
+            *block = own.after(std::mem::take(&mut block.statements));
+        }
+    });
+    body
 }
 
 fn count_calls(body: &mut Block, id: FunctionId) -> usize {
@@ -98,6 +111,12 @@ fn base_cases(body: &Block, id: FunctionId, parameters: &[Variable]) -> Option<B
             *branch = End::Tail(Step::plain(Operation::Call(id), atoms(parameters))).into();
         }
     });
+    if let End::Switch(switch) = &mut base.end {
+        let calls = |block: &Block| matches!(&block.end, End::Tail(step) if step.operation == Operation::Call(id));
+        switch
+            .arms
+            .retain(|arm| !(calls(&arm.block) && calls(&switch.default)));
+    }
     let simple = base.statements.iter().all(is_evaluation) && base.size() <= LARGEST_BASE;
     (returns && simple).then_some(base)
 }

@@ -19,6 +19,8 @@ pub struct Usage {
 struct Uses {
     /// One use, which runs at most once, apart from those that follow its evaluation.
     thunk_once: bool,
+    /// No use lies in other code.
+    same_frame: bool,
     /// One use other than evaluation, which runs at most once.
     value_once: bool,
     /// The number of arguments, if the one use other than evaluation is a call.
@@ -32,7 +34,8 @@ impl Usage {
             return false;
         };
         match code.kind {
-            CodeKind::Thunk => uses.thunk_once,
+            // The collector can do a selector that stands alone, and so free the rest of its subject.
+            CodeKind::Thunk => uses.thunk_once && (uses.same_frame || !selects(&code.body)),
             CodeKind::Choice => false,
             _ => uses.value_once || uses.called_once >= Some(code.parameters.len()),
         }
@@ -77,6 +80,21 @@ pub fn analyse(unit: &mut Unit, parameters: &[Variable], body: &mut Block) -> Us
         });
     }
     counter.usage
+}
+
+fn selects(body: &Block) -> bool {
+    let is_evaluation =
+        |each: &Statement| matches!(each, Statement::Run(step) if step.evaluated().is_some());
+    let End::Switch(switch) = &body.end else {
+        return false;
+    };
+    let [arm] = &switch.arms[..] else {
+        return false;
+    };
+    let is_field = |step| entered(step).is_some_and(|value| arm.fields.contains(&value));
+    body.statements.iter().all(is_evaluation)
+        && arm.block.statements.is_empty()
+        && matches!(&arm.block.end, End::Tail(step) if is_field(step))
 }
 
 /// The thunk or continuation that a tail enters with no arguments.
@@ -322,6 +340,7 @@ impl Counter<'_> {
         let tally = found.unwrap_or_default();
         let uses = Uses {
             thunk_once: tally.unevaluated <= 1 && tally.unevaluated_repeats <= self.repeats,
+            same_frame: tally.frames <= self.frames,
             value_once: tally.values <= 1 && tally.value_repeats <= self.repeats,
             called_once: tally.arguments.filter(|_| tally.values == 1),
         };

@@ -10,6 +10,7 @@ mod head;
 mod index;
 mod join;
 mod relation;
+mod retry;
 
 use std::sync::Arc;
 

@@ -1,17 +1,15 @@
 //! A relation is one function of its arguments, a position and a continuation.
 //!
-//! It resolves the arguments and indexes them. Where several clauses remain, it pushes a choice
-//! that calls it again with the next position, and enters the clause at this one.
-
-use rustc_hash::FxHashMap;
+//! A new call resolves the arguments and indexes them, and then tries the clauses that remain.
 
 use super::Translator;
 use super::goal::{succeed, tick};
 use super::head::is_ground;
 use super::index::Row;
+use super::retry::Retries;
 use crate::core::{Clause, GlobalId, Goal, InputDeclaration, Relation, SiteId};
 use crate::native::tree::{
-    Arm, Atom, Block, CodeKind, End, FunctionId, Label, Object, Operation, Shape, Statement, Step,
+    Atom, Block, CodeKind, End, FunctionId, Label, Object, Operation, Statement, Step,
     Variable, atoms,
 };
 
@@ -26,30 +24,32 @@ enum Part<'a> {
     Facts(&'a [Clause]),
 }
 
-#[derive(Clone)]
-struct Frame {
-    parameters: Vec<Variable>,
-    arguments: Vec<Atom>,
-    position: Atom,
-    next: Atom,
+/// The parameters of a relation's code, whole and by their parts.
+pub struct Frame {
+    pub parameters: Vec<Variable>,
+    pub arguments: Vec<Atom>,
+    pub position: Atom,
+    pub next: Atom,
 }
 
 impl<'a> Translator<'a> {
     pub fn relation(&mut self, code: FunctionId, relation: &'a Relation) -> (Vec<Variable>, Block) {
         let frame = self.frame(relation.arity);
         let body = if relation.tabled {
-            self.tabled(relation, &frame)
+            let solve = self.tabled(relation, &frame);
+            self.entry(code, &frame, solve)
         } else {
             self.clauses(code, relation, &frame)
         };
-        self.entry(code, frame, body)
+        (frame.parameters, body)
     }
 
     pub fn input(&mut self, code: FunctionId, input: &InputDeclaration) -> (Vec<Variable>, Block) {
         let frame = self.frame(input.columns.len());
         let table = self.table_of(self.current);
         let body = self.solve_facts(table, &frame);
-        self.entry(code, frame, body)
+        let body = self.entry(code, &frame, body);
+        (frame.parameters, body)
     }
 
     /// A curried function that gives a sentence.
@@ -80,7 +80,7 @@ impl<'a> Translator<'a> {
     }
 
     /// Resolves the arguments before `body`, and puts the call aside if one must wait.
-    fn entry(&mut self, code: FunctionId, frame: Frame, body: Block) -> (Vec<Variable>, Block) {
+    fn entry(&mut self, code: FunctionId, frame: &Frame, body: Block) -> Block {
         let (ready, blocked) = (self.unit.supply.label(), self.unit.supply.label());
         let resolving = frame.arguments.iter().map(|&argument| {
             let step = Step::new(Operation::Resolve, vec![argument], self.site);
@@ -97,16 +97,16 @@ impl<'a> Translator<'a> {
         statements.push(Statement::Run(suspend));
         let entry = Block::new(statements, succeed(frame.next));
         let entry = vec![Statement::labelled(ready, Vec::new(), entry), tick()];
-        (frame.parameters, body.after(entry))
+        body.after(entry)
     }
 
     fn tabled(&mut self, relation: &'a Relation, frame: &Frame) -> Block {
         let clauses = self.add_goal(".clauses", Vec::new(), Block::default());
         let inner = self.frame(relation.arity);
         let body = self.clauses(clauses, relation, &inner);
-        let (parameters, body) = self.entry(clauses, inner, body);
+
         let function = self.unit.function_mut(clauses);
-        (function.parameters, function.body) = (parameters, body);
+        (function.parameters, function.body) = (inner.parameters, body);
 
         let parameters = self.unit.supply.variables(relation.arity + 1);
         let mut given = atoms(&parameters);
@@ -150,60 +150,15 @@ impl<'a> Translator<'a> {
         }
 
         self.site = site;
-        let retry = self.retry(code, relation.arity);
-        let mut leaves: FxHashMap<Vec<usize>, Label> = FxHashMap::default();
-        let mut leaf_targets = Vec::new();
-        let mut block = self.index(
-            rows,
-            &frame.arguments,
-            &mut |this, clauses| match clauses[..] {
-                [] => End::fail(),
-                [only] => entries[only].clone(),
-                _ => End::goto(*leaves.entry(clauses).or_insert_with_key(|clauses| {
-                    let label = this.unit.supply.label();
-                    let entries = clauses.iter().map(|&clause| entries[clause].clone());
-                    leaf_targets.push((label, this.in_turn(entries.collect(), retry, frame)));
-                    label
-                })),
-            },
-        );
-        for (label, target) in leaf_targets.into_iter().chain(targets) {
+        let mut retries = Retries::new(self, code, frame, entries);
+        let tree = self.index(rows, &frame.arguments, &mut |this, clauses| {
+            retries.try_each(this, clauses)
+        });
+        let (mut block, leaves) = retries.finish(self.entry(code, frame, tree));
+        for (label, target) in leaves.into_iter().chain(targets) {
             block = target.after(vec![Statement::labelled(label, Vec::new(), block)]);
         }
         block.after(before)
-    }
-
-    /// The code of a choice that calls the relation again.
-    fn retry(&mut self, code: FunctionId, arity: usize) -> FunctionId {
-        let captured = self.unit.supply.variables(arity + 2);
-        let body = call(code, &atoms(&captured), &[]).into();
-        let retry = self.add(".retry", CodeKind::Choice, Vec::new(), body);
-        self.unit.function_mut(retry).captured = captured;
-        retry
-    }
-
-    fn in_turn(&mut self, mut entries: Vec<End>, retry: FunctionId, frame: &Frame) -> Block {
-        let at = |position: usize, entry: End| {
-            let word = super_runtime::contract::layout::small(position as i64);
-            Arm::new(Shape::Word(word), Vec::new(), entry)
-        };
-        let last = entries.pop().unwrap_or_default();
-        let last = at(entries.len(), last);
-        let mut push = Vec::new();
-        let following = match entries.len() {
-            1 => Atom::integer(1),
-            _ => self.compute(
-                Step::plain(Operation::Next, vec![frame.position]),
-                &mut push,
-            ),
-        };
-        let held = [&frame.arguments[..], &[following, frame.next]].concat();
-        self.allocate(Object::Closure(retry, held), &mut push);
-        let first = entries.remove(0);
-        let middle = entries.into_iter().zip(1..);
-        let middle = middle.map(|(entry, position)| at(position, entry));
-        let enter = End::switch(frame.position, middle.collect(), first);
-        End::switch(frame.position, vec![last], Block::new(push, enter)).into()
     }
 
     fn part(&mut self, part: Part<'a>, frame: &Frame, barrier: Atom) -> Block {
@@ -232,7 +187,7 @@ impl<'a> Translator<'a> {
     }
 }
 
-fn call(code: FunctionId, arguments: &[Atom], further: &[Atom]) -> End {
+pub fn call(code: FunctionId, arguments: &[Atom], further: &[Atom]) -> End {
     End::Tail(Step::plain(
         Operation::Call(code),
         [arguments, further].concat(),
