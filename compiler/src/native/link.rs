@@ -3,22 +3,23 @@
 use super_runtime::contract::image::{
     ForkEntry, ForkKind, FrameEntry, FunctionEntry, Image, Reference, Run,
 };
-use super_runtime::contract::layout::{self, CODE_ALIGNMENT, CodeInfo, TAG_LIST, WORD_BYTES, Word};
+use super_runtime::contract::layout::{CODE_ALIGNMENT, CodeInfo, WORD_BYTES};
 
 use super::data::Data;
 use super::emit::{Mention, object_layout};
 use super::generate::MachineCode;
-use super::tree::{CONS, CodeKind, End, Function, FunctionId, Operation, Shape, Statement, Unit};
+use super::thunks;
+use super::tree::{CodeKind, Function, FunctionId, Unit};
 
 /// `int3`, between functions.
 const PADDING: u8 = 0xCC;
 
-pub fn link(unit: Unit, data: Data, functions: Vec<MachineCode>) -> Image {
+pub fn link(mut unit: Unit, data: Data, functions: Vec<MachineCode>) -> Image {
     let mut image = Image::default();
     let mut indexes = vec![None; unit.functions.len()];
     for code in &functions {
         indexes[code.id.index()] = Some(image.functions.len() as u32);
-        place(&mut image, unit.function(code.id), code);
+        place(&mut image, unit.function_mut(code.id), code);
     }
     let starts: Vec<u32> = image.functions.iter().map(|entry| entry.start).collect();
     let index_of = |id: FunctionId| indexes[id.index()].expect("what is named has been compiled");
@@ -57,17 +58,17 @@ pub fn link(unit: Unit, data: Data, functions: Vec<MachineCode>) -> Image {
 }
 
 /// Adds the code, after the words that describe it.
-fn place(image: &mut Image, function: &Function, code: &MachineCode) {
+fn place(image: &mut Image, function: &mut Function, code: &MachineCode) {
     let mut info = CodeInfo {
         words: (object_layout(function.kind).0 + function.captured.len()) as u32,
         arity: 0,
         kind: function.kind,
-        unused: 0,
+        operands: thunks::operands(function),
     };
     let mut before = Vec::new();
     if function.kind == CodeKind::Function {
         info.arity = function.parameters.len() as u16;
-    } else if let Some((shape, field)) = selection(function) {
+    } else if let Some((shape, field)) = thunks::selection(function) {
         (info.kind, info.arity) = (CodeKind::Selector, field);
         before.push(shape);
     }
@@ -83,42 +84,9 @@ fn place(image: &mut Image, function: &Function, code: &MachineCode) {
         start: start as u32,
         length: code.bytes.len() as u32,
         name: function.name.to_string(),
+        tail_site: thunks::tail_site(function),
         references: Run::default(),
     });
-}
-
-/// The shape and the field, if this is a thunk that only takes a field of what it captures.
-fn selection(function: &Function) -> Option<(Word, u16)> {
-    let only_evaluates = |statements: &[Statement]| {
-        statements.iter().all(|statement| match statement {
-            Statement::Run(step) => step.evaluated().is_some_and(|v| v == function.captured[0]),
-            _ => matches!(statement, Statement::Release(_)),
-        })
-    };
-    if let (CodeKind::Thunk, &[whole]) = (function.kind, &function.captured[..])
-        && let End::Switch(switch) = &function.body.end
-        && let [arm] = &switch.arms[..]
-        && switch.subject == whole.into()
-        && only_evaluates(&function.body.statements)
-        && only_evaluates(&arm.block.statements)
-    {
-        let result = match &arm.block.end {
-            End::Tail(step) if step.operation == Operation::Evaluate => step.arguments[0],
-            End::Return(atom) => *atom,
-            _ => return None,
-        };
-        let field = arm
-            .fields
-            .iter()
-            .position(|&field| result == field.into())?;
-        let shape = match arm.shape {
-            CONS => TAG_LIST,
-            Shape::Construct(name, count) => layout::construction_header(name, count),
-            _ => return None,
-        };
-        return Some((shape, field.try_into().ok()?));
-    }
-    None
 }
 
 fn add_frames(

@@ -6,6 +6,7 @@ mod flatten;
 mod generate;
 mod link;
 mod optimise;
+mod thunks;
 mod translate;
 mod tree;
 

@@ -52,6 +52,8 @@ pub struct FunctionEntry {
     pub start: u32,
     pub length: u32,
     pub name: String,
+    /// For a thunk that ends in one tail call of the program's own, that call; else `NOWHERE`.
+    pub tail_site: SiteId,
     /// What this code names. A top-level value is dead when no live code reaches it this way.
     pub references: Run,
 }

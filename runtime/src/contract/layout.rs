@@ -139,7 +139,9 @@ pub struct CodeInfo {
     /// Zero unless the kind is `Function` or `Selector`.
     pub arity: u16,
     pub kind: CodeKind,
-    pub unused: u8,
+    /// For a thunk that only does arithmetic, a bit for each captured word that it is certain to
+    /// evaluate. Goal code can then tell that it must wait without entering it.
+    pub operands: u8,
 }
 
 pub const INFO_ARITY_OFFSET: i32 = -4;
@@ -148,6 +150,9 @@ pub const CODE_ALIGNMENT: usize = 16;
 
 impl CodeInfo {
     pub const fn to_word(self) -> Word {
-        self.words as Word | (self.arity as Word) << 32 | (self.kind as Word) << 48
+        self.words as Word
+            | (self.arity as Word) << 32
+            | (self.kind as Word) << 48
+            | (self.operands as Word) << 56
     }
 }

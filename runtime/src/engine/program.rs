@@ -103,6 +103,20 @@ impl Program {
         self.image.source_map.in_program(site)
     }
 
+    /// The program's own tail call that a thunk under evaluation has made, which left no frame.
+    pub fn tail_site(&self, thunk: Value) -> Option<SiteId> {
+        let start = self.offset(
+            Some(thunk)
+                .filter(|cell| cell.is_cell() && cell.0 != 0)?
+                .header(),
+        )?;
+        let functions = &self.image.functions;
+        let index = functions
+            .binary_search_by_key(&start, |function| function.start)
+            .ok()?;
+        self.image.source_map.in_program(functions[index].tail_site)
+    }
+
     pub fn name(&self, name: u32) -> &'static str {
         let known = &self.image.constructor_names;
         known.get(name as usize).map_or_else(

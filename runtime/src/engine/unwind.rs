@@ -99,6 +99,14 @@ impl Worker {
                     return site;
                 }
             }
+            if frame.kind() == FrameKind::Update
+                && let Some(site) = self
+                    .shared
+                    .program
+                    .tail_site(Value(load(frame.only_root())))
+            {
+                return site;
+            }
             if frame.kind() == FrameKind::Compiled && frame.address != previous {
                 previous = frame.address;
                 if let Some(site) = self.shared.program.own_site(frame.address) {

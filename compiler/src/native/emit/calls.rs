@@ -187,6 +187,17 @@ impl Emitter<'_> {
         }
         let unboxed = self.lacks_tag(function, TAG_BOXED);
         let mut others = vec![self.divert(unboxed, Likelihood::Rare)];
+        if let Destination::Caller = destination
+            && let Some(no_function) = others.pop()
+        {
+            // This is an error or a constructor, so the frame can stay, for the error to point at.
+            let onward = self.leave();
+            self.resume(no_function);
+            self.pass_in_context(&values[1..]);
+            let given = [function, self.constant(count as Word)];
+            self.call_and_return(Callee::Runtime(RuntimeCall::Apply), &given, step.site);
+            self.resume(onward);
+        }
         let code = self.header(function);
         let is_data = self.mask(code, layout::KIND_MASK);
         others.push(self.divert(is_data, Likelihood::Rare));
@@ -239,18 +250,7 @@ impl Emitter<'_> {
             && self.program.unit.source_map.in_program(site).is_some();
         let convention = self.convention_of(callee, values);
         if is_placed || convention.gives_float != self.gives_float() {
-            self.state = super::State {
-                cold: self.state.cold,
-                ..Default::default()
-            };
-            let value = self.call(callee, values, site);
-            self.calls
-                .last_mut()
-                .into_iter()
-                .for_each(|call| call.passes_result = true);
-            let result = Variable(u32::MAX - 1);
-            self.define(result, value, Kind::ANY);
-            return self.give(result.into());
+            return self.call_and_return(callee, values, site);
         }
         match self.address(callee, convention) {
             Ok(function) => self.cursor().ins().return_call(function, values),
@@ -259,6 +259,17 @@ impl Emitter<'_> {
                 .ins()
                 .return_call_indirect(signature, code, values),
         };
+    }
+
+    fn call_and_return(&mut self, callee: Callee, values: &[Value], site: SiteId) {
+        self.state.entries.clear();
+        let value = self.call(callee, values, site);
+        if let Some(call) = self.calls.last_mut() {
+            call.passes_result = true;
+        }
+        let result = Variable(u32::MAX - 1);
+        self.define(result, value, Kind::ANY);
+        self.give(result.into());
     }
 
     /// Defines a variable as the value that a call gave, in the form that its kind calls for.

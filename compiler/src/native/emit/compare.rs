@@ -12,10 +12,6 @@ use crate::core::Primitive;
 use crate::native::flatten::Kind;
 use crate::native::tree::{Atom, FALSE, Operation, Step, TRUE, Variable};
 
-fn is_short_string(atom: Atom) -> bool {
-    matches!(atom, Atom::Word(word) if word & layout::SHORT_STRING_MASK == layout::SHORT_STRING_TAG)
-}
-
 impl Emitter<'_> {
     pub fn test(&mut self, step: &Step, dying: &[Variable]) -> Outcomes {
         let behind = self.take_behind(step, Kind::TRUTH);
@@ -97,8 +93,6 @@ impl Emitter<'_> {
             others.push(self.leave());
         } else if condition == IntCC::Equal {
             self.same_atom(left, right, outcomes, &mut others);
-        } else if operands.iter().any(|&atom| is_short_string(atom)) {
-            self.order_strings(condition, operands, outcomes, &mut others);
         } else if self.may_all_be(operands, Kind::SMALL) {
             let likelihood = if on_floats {
                 Likelihood::Usual
@@ -121,27 +115,6 @@ impl Emitter<'_> {
         if primitive == Primitive::NotEqual {
             std::mem::swap(&mut outcomes.yes, &mut outcomes.no);
         }
-    }
-
-    /// The words of short strings order as the strings do.
-    fn order_strings(
-        &mut self,
-        condition: IntCC,
-        operands: &[Atom],
-        outcomes: &mut Outcomes,
-        others: &mut Vec<Path>,
-    ) {
-        let words = self.words(operands);
-        for (_, &word) in operands
-            .iter()
-            .zip(&words)
-            .filter(|(atom, _)| !is_short_string(**atom))
-        {
-            let is_short = self.is_short_string(word);
-            others.push(self.divert_unless(is_short, Likelihood::Rare));
-        }
-        let holds = self.compare(condition.unsigned(), words[0], words[1]);
-        self.decide(holds, outcomes);
     }
 
     /// `nan` equals itself and sorts after every other number.

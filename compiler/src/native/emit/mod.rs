@@ -72,6 +72,7 @@ pub fn emit(program: &Program, id: FunctionId, liveness: &Liveness) -> Emitted {
         frame,
         slot_count: 0,
         clock: 0,
+        pinned: None,
         targets: FxHashMap::default(),
         signatures: FxHashMap::default(),
         imports: FxHashMap::default(),
@@ -105,6 +106,8 @@ struct Emitter<'a> {
     slot_count: u32,
     /// Counts uses of variables, to find the one that has been idle longest.
     clock: u32,
+    /// A copy of the context's address, with its block and the number of calls before it.
+    pinned: Option<((ir::Block, usize), ir::Value)>,
     targets: FxHashMap<Label, Target<'a>>,
     signatures: FxHashMap<calls::Convention, ir::SigRef>,
     imports: FxHashMap<FunctionId, ir::FuncRef>,

@@ -34,6 +34,7 @@ impl Emitter<'_> {
         if !self.join(std::mem::take(slow)) {
             return;
         }
+        self.state.generic = self.state.cold;
         if let Some([left, right]) = self.require_short_strings(operands, slow) {
             let holds = self.compare(condition, left, right);
             self.decide(holds, outcomes);

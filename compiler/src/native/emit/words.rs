@@ -127,9 +127,16 @@ impl Emitter<'_> {
         (self.cursor().ins()).store(MemFlagsData::trusted(), value, address, offset);
     }
 
-    /// Fetched anew for each use, so that no copy of it stays in a register.
+    /// Fetched anew in each block and after each call, so that no copy stays long in a register.
     pub fn context(&mut self) -> Value {
-        self.cursor().ins().get_pinned_reg(types::I64)
+        let place = (self.block, self.calls.len());
+        let known = self
+            .pinned
+            .filter(|&(at, _)| at == place)
+            .map(|(_, context)| context);
+        let context = known.unwrap_or_else(|| self.cursor().ins().get_pinned_reg(types::I64));
+        self.pinned = Some((place, context));
+        context
     }
 
     pub fn read_context(&mut self, offset: i32) -> Value {

@@ -9,8 +9,8 @@ use super::index::Row;
 use super::retry::Retries;
 use crate::core::{Clause, GlobalId, Goal, InputDeclaration, Relation, SiteId};
 use crate::native::tree::{
-    Atom, Block, CodeKind, End, FunctionId, Label, Object, Operation, Statement, Step,
-    Variable, atoms,
+    Atom, Block, CodeKind, End, FunctionId, Label, Object, Operation, Statement, Step, Variable,
+    atoms,
 };
 
 /// A run of this many ground facts is data with hash indexes, not code.

@@ -1,5 +1,6 @@
 //! The steps of goal code: evaluating under a guard, proving, succeeding and failing.
 
+use super::operands::Operands;
 use crate::contract::layout::Word;
 use crate::engine::frames::Entry;
 use crate::engine::{Next, Value, View, Worker, assembly};
@@ -46,8 +47,16 @@ impl Worker {
 
     #[inline]
     fn resolve_thunk(&mut self, thunk: Value) -> (Resolved, Value) {
+        let (code, entered) = match self.look_at_operands(thunk) {
+            Operands::Unbound(unknown) => {
+                self.context.blocked = unknown.0;
+                return (Resolved::Blocked, thunk);
+            }
+            Operands::Copied(copy) => (copy.header(), copy),
+            Operands::Other => (assembly::force(), thunk),
+        };
         let root = self.roots.push(thunk);
-        let result = self.enter(Entry::Resolve, assembly::force(), thunk.0, 0);
+        let result = self.enter(Entry::Resolve, code, entered.0, 0);
         let thunk = self.roots.get(root);
         self.roots.truncate(root);
         if !result.is_cell() {

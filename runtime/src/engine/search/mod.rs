@@ -7,6 +7,7 @@ mod cut;
 mod distinct;
 mod driver;
 mod goal;
+mod operands;
 mod sets;
 mod sharing;
 mod trail;

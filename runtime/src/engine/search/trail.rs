@@ -24,13 +24,22 @@ impl Worker {
 
     /// Binds an unbound unknown of the running search to a value or to another unknown, and
     /// wakes the goals that wait for it.
-    #[inline]
+    #[inline(always)]
     pub fn bind(&mut self, unknown: Value, value: Value) {
         if unknown.get(CELL_STATE) != Value::NONE {
-            self.wake_watchers(unknown);
-            if !self.must_trail(unknown) {
-                self.strike_from_ledger(unknown);
-            }
+            self.bind_watched(unknown, value);
+        } else if unknown.header() < self.context.threshold {
+            self.trail(self.context.entry_header, unknown, value);
+        } else {
+            self.write(unknown, CELL_STATE, value);
+        }
+    }
+
+    #[inline(never)]
+    fn bind_watched(&mut self, unknown: Value, value: Value) {
+        self.wake_watchers(unknown);
+        if !self.must_trail(unknown) {
+            self.strike_from_ledger(unknown);
         }
         if self.must_trail(unknown) {
             self.trail(self.context.entry_header, unknown, value);

@@ -2,7 +2,9 @@
 
 use super::Resolved;
 use super::waiting::chain;
+use crate::contract::layout::{CELL_STATE, ENTRY_VALUE, KIND_MASK, NAME_SHIFT, TAG_BOXED};
 use crate::contract::reserved;
+use crate::engine::value::{CONSTRUCTION, field_count};
 use crate::engine::{Build, Next, Value, View, Worker};
 use crate::library::hooks;
 
@@ -16,7 +18,66 @@ enum Step {
 
 impl Worker {
     /// May collect. Equates any two words; pairs that must wait are put aside.
-    pub fn unify(&mut self, mut left: Value, mut right: Value) -> bool {
+    #[inline]
+    pub fn unify(&mut self, left: Value, right: Value) -> bool {
+        self.unify_flat(left, right)
+            .unwrap_or_else(|| self.unify_any(left, right))
+    }
+
+    /// Equates two constructions whose fields are atoms and own unknowns, the usual rows of a
+    /// puzzle. It looks for a clash before it binds, since most such equations fail.
+    #[inline]
+    fn unify_flat(&mut self, left: Value, right: Value) -> Option<bool> {
+        if left.tag() != TAG_BOXED || right.tag() != TAG_BOXED {
+            return None;
+        }
+        let header = left.header();
+        let is_ordinary = header & KIND_MASK == CONSTRUCTION
+            && reserved::is_ordinary((header >> NAME_SHIFT) as u32);
+        if !is_ordinary || header != right.header() {
+            return None;
+        }
+        let count = field_count(header);
+        let pairs = || left.values(1, count).iter().zip(right.values(1, count));
+        for (&first, &second) in pairs() {
+            let (first, second) = (self.flat_field(first)?, self.flat_field(second)?);
+            if first != second && !first.is_cell() && !second.is_cell() {
+                return Some(false);
+            }
+        }
+        for (&first, &second) in pairs() {
+            let (first, second) = (self.flat_field(first)?, self.flat_field(second)?);
+            match (first.is_cell(), second.is_cell()) {
+                _ if first == second => {}
+                (false, false) => return Some(false),
+                (true, true) => self.equate_unknowns(first, second),
+                (true, false) => self.bind(first, second),
+                (false, true) => self.bind(second, first),
+            }
+        }
+        Some(true)
+    }
+
+    /// The small integer, immediate or own unbound unknown that a field stands for.
+    #[inline(always)]
+    fn flat_field(&mut self, mut field: Value) -> Option<Value> {
+        while field.is_cell() {
+            let state = field.get(CELL_STATE);
+            // A thunk's header is the address of code, which is below that of any unknown.
+            field = match state {
+                _ if !state.is_cell() => state,
+                _ if !self.owns(field) => return None,
+                Value::NONE => return Some(field),
+                _ if state.header() == self.context.entry_header => state.get(ENTRY_VALUE),
+                _ if state.is_unknown() => state,
+                _ => return None,
+            };
+        }
+        field.is_immediate().then_some(field)
+    }
+
+    #[inline(never)]
+    fn unify_any(&mut self, mut left: Value, mut right: Value) -> bool {
         let height = self.roots.height();
         loop {
             match self.equate(left, right) {
