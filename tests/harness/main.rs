@@ -12,6 +12,7 @@ mod fusion;
 mod fuzz;
 mod library;
 mod machines;
+mod optimiser;
 mod prompt;
 mod scratch;
 mod stdlib;

@@ -1,23 +1,43 @@
-% GNU Prolog has no freeze/2, so each test is written where its columns are known. The search
-% tree is the one that the waiting goals of the SUPER program give.
+% GNU Prolog has no freeze/2, so an unknown is u(Value, Goals), with the goals that wait for it.
 
-absent([], _).
-absent([Y|Ys], X) :- X =\= Y, absent(Ys, X).
+watch(Unknown, Goal) :- arg(2, Unknown, Goals), setarg(2, Unknown, [Goal|Goals]).
 
-% For each distance back, the new difference is not among those seen at that distance.
-differences([], _, [], [[]]).
-differences([Y|Ys], X, [Seen|Rows], [[D|Seen]|Rows1]) :-
-    D is X - Y, absent(Seen, D), differences(Ys, X, Rows, Rows1).
+bind(u(Value, Goals), Value) :- wake(Goals).
 
-place(0, _, _, _, []) :- !.
-place(K, N, Placed, Rows, [X|Xs]) :-
-    between(1, N, X), absent(Placed, X), differences(Placed, X, Rows, Rows1),
-    J is K - 1, place(J, N, [X|Placed], Rows1, Xs).
+wake([]).
+wake([Goal|Goals]) :- wake(Goals), try(Goal).
+
+try(differ(X, Y)) :-
+    X = u(A, _), Y = u(B, _),
+    ( var(A) -> watch(X, differ(X, Y)) ; var(B) -> watch(Y, differ(X, Y)) ; A =\= B ).
+try(minus(Y, X, D)) :-
+    Y = u(B, _), X = u(A, _),
+    ( var(B) -> watch(Y, minus(Y, X, D)) ; var(A) -> watch(X, minus(Y, X, D)) ; C is B - A, bind(D, C) ).
+
+unknowns(0, []) :- !.
+unknowns(N, [u(_, [])|Xs]) :- M is N - 1, unknowns(M, Xs).
+
+distinct([]).
+distinct([X|Xs]) :- apart(Xs, X), distinct(Xs).
+
+apart([], _).
+apart([Y|Ys], X) :- try(differ(X, Y)), apart(Ys, X).
+
+differences([], _, []).
+differences([Y|Ys], [X|Xs], [D|Ds]) :- D = u(_, []), try(minus(Y, X, D)), differences(Ys, Xs, Ds).
+
+costas([], _).
+costas([Y|Ys], Xs) :- differences([Y|Ys], Xs, Ds), distinct(Ds), costas(Ys, Xs).
+
+label([], _, []).
+label([X|Xs], N, [V|Vs]) :- between(1, N, V), bind(X, V), label(Xs, N, Vs).
+
+array(N, Vs) :- unknowns(N, Xs), distinct(Xs), Xs = [_|Later], costas(Later, Xs), label(Xs, N, Vs).
 
 main :-
     current_prolog_flag(argv, Argv), last(Argv, Arg),
     atom_codes(Arg, Codes), number_codes(N, Codes),
-    findall(Xs, place(N, N, [], [], Xs), Arrays), length(Arrays, Count),
+    findall(Vs, array(N, Vs), Arrays), length(Arrays, Count),
     write(Count), nl,
     halt.
 
