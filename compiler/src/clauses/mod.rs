@@ -15,6 +15,8 @@ mod load;
 mod lower;
 mod reach;
 mod reflection;
+#[cfg(test)]
+mod tests;
 mod unsupported;
 
 use std::path::Path;
