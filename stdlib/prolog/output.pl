@@ -9,14 +9,40 @@ nl ==> format("~n", []).
 format(Template) ==> format(Template, []).
 ttyflush ==> flush_output.
 
-write_canonical(Term) :- '$write_named'(Term, [ignore_ops(true)]).
+write_canonical(Term) :- '$names'(Term, Names), write_term(Term, [quoted(true), ignore_ops(true), variable_names(Names)]).
+
+portray_clause(Clause) :-
+    '$names'(Clause, Names),
+    Style = [quoted(true), numbervars(true), spacing(next_argument), variable_names(Names)],
+    (   '$shape'(Clause, (Head :- Body))
+    ->  write_term(Head, Style), ( Body == true -> true ; write(" :-"), '$indent'(4), '$portray'(Body, 4, Style) )
+    ;   write_term(Clause, Style)
+    ),
+    writeln(".").
+
+'$portray'(Goal, Column, Style) :-
+    (   '$shape'(Goal, (A, B)) -> '$portray'(A, Column, Style), write(","), '$indent'(Column), '$portray'(B, Column, Style)
+    ;   '$shape'(Goal, \+ Inner), '$shape'(Inner, (_, _))
+    ->  write("\\+ ( "), Deeper is Column + 5, '$portray'(Inner, Deeper, Style), '$indent'(Column + 3), write(")")
+    ;   '$shape'(Goal, \+ Other) -> write("\\+ "), Deeper is Column + 3, '$portray'(Other, Deeper, Style)
+    ;   '$branching'(Goal, _, _, _) -> write("(   "), '$portray_branches'(Goal, Column, Style), '$indent'(Column), write(")")
+    ;   write_term(Goal, [priority(999)|Style])
+    ).
+
+'$portray_branches'(Goal, Column, Style) :-
+    (   '$branching'(Goal, A, Mark, B)
+    ->  '$portray_branches'(A, Column, Style), '$indent'(Column), write(Mark), '$portray_branches'(B, Column, Style)
+    ;   Deeper is Column + 4, '$portray'(Goal, Deeper, Style)
+    ).
+
+'$branching'(Goal, A, Mark, B) :- nonvar(Goal), memberchk(Goal-Mark, [(A ; B)-";   ", (A -> B)-"->  ", (A *-> B)-"*-> "]).
+
+'$indent'(Column) :- nl, tab(Column).
 
 % Variables are named `A`, `B`, …, and `_` if they occur once.
-'$write_named'(Term, Options) :-
-    term_variables(Term, Variables),
-    findall(Counts, ( '$variables_in'(Term, All, []), '$tally'(Variables, All, Counts) ), [Tallies]),
-    '$names'(Variables, Tallies, 0, Names),
-    write_term(Term, [quoted(true), variable_names(Names)|Options]).
+'$names'(Term, Names) :-
+    term_variables(Term, Variables), '$variables_in'(Term, All, []), '$tally'(Variables, All, Counts),
+    '$names'(Variables, Counts, 0, Names).
 
 '$variables_in'(Term, List, Rest) :-
     (   var(Term) -> List = [Term|Rest]

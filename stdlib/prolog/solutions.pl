@@ -7,7 +7,7 @@ findall(Template, Goal, List, Tail) ==> findall(Template, Goal, Front), append(F
 '$collect'(Function, Packed, Number, Keeps, Template, Result) :-
     '$open_bag'(Keeps, Bag),
     (   '$worth_sharing'(Number, Packed)
-    ->  '$sentence'('$answer'(Function, Packed-Template, Answer), Search, Answer),
+    ->  '$pack'(Packed-Template, Original), '$sentence'('$answer'(Function, Original, Answer), Search, Answer),
         '$answers'(Search, Answers),
         ( '$fill_bag'(Bag, Answers) -> true ; '$gather'(Function, Packed, Template, Bag) )
     ;   '$gather'(Function, Packed, Template, Bag)
@@ -19,7 +19,7 @@ findall(Template, Goal, List, Tail) ==> findall(Template, Goal, Front), append(F
 
 % A search of its own binds only its own unknowns, and its answers keep none.
 '$answer'(Function, Original, Answer) :-
-    copy_term(Original, Packed-Template),
+    '$unpack'(Original, Packed-Template),
     '$prove'(Function, Packed),
     ( ground(Template) -> Answer = Template ; '$complain'('an answer has unknowns') ).
 
@@ -51,6 +51,8 @@ aggregate_all(sum(X), Goal, Sum) ==> findall(X, Goal, Xs), sum_list(Xs, Sum).
 aggregate_all(bag(X), Goal, Bag) ==> findall(X, Goal, Bag).
 aggregate_all(set(X), Goal, Set) ==> findall(X, Goal, Xs), sort(Xs, Set).
 aggregate_all(Kind, Goal, Result) ==> findall(Kind, Goal, Found), '$aggregate'(Kind, Found, Result).
+aggregate_all(Kind, Key, Goal, Result) ==>
+    findall(Key-Kind, Goal, Pairs), sort(Pairs, Distinct), pairs_values(Distinct, Found), '$aggregate'(Kind, Found, Result).
 
 aggregate(Kind, Goal, Result) ==> bagof(Kind, Goal, Found), '$aggregate'(Kind, Found, Result).
 

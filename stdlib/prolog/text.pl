@@ -15,7 +15,7 @@ text_to_string(Text, String) :- '$list_text'(Text, String).
 % Either side may be given as any kind of text.
 '$spelling'(Kind, Value, OtherKind, Other) :-
     (   var(Value) -> '$list_text'(Other, Text), '$convert'(Kind, Text, Value)
-    ;   string(Other) -> '$convert'(string, Value, Other)
+    ;   ground(Other) -> '$list_text'(Other, Text), '$convert'(string, Value, Text)
     ;   '$convert'(OtherKind, Value, Other)
     ).
 
@@ -116,10 +116,13 @@ code_type(Code, Type) :- '$typed'(code, Code, Type).
 % An unbound character is each one of Latin-1 in turn.
 '$typed'(Kind, Character, Type) :-
     (   var(Type) -> '$unbound'
-    ;   var(Character) -> '$between'(0, 255, Code), '$character'(Kind, Code, Character)
-    ;   '$character'(Kind, Code, Character)
-    ),
-    '$has_type'(Type, Kind, Code).
+    ;   var(Character), '$recased'(Type, Case, Other), nonvar(Other) -> '$in_case'(Case, Kind, Other, Character)
+    ;   ( var(Character) -> '$between'(0, 255, Code) ; true ),
+        '$character'(Kind, Code, Character), '$has_type'(Type, Kind, Code)
+    ).
+
+'$recased'(to_lower(Other), lower, Other).
+'$recased'(to_upper(Other), upper, Other).
 
 '$character'(Kind, Code, Character) :-
     (   integer(Character) -> Code = Character
@@ -130,10 +133,16 @@ code_type(Code, Type) :- '$typed'(code, Code, Type).
 
 '$has_type'(digit(Weight), _, Code) :- !, between(0'0, 0'9, Code), Weight is Code - 0'0.
 '$has_type'(xdigit(Weight), _, Code) :- !, Code < 128, '$convert'(number, [0'0, 0'x, Code], Weight).
-'$has_type'(upper(Lower), Kind, Code) :- !, '$is_of_class'(Code, upper), '$has_type'(to_lower(Lower), Kind, Code).
-'$has_type'(lower(Upper), Kind, Code) :- !, '$is_of_class'(Code, lower), '$has_type'(to_upper(Upper), Kind, Code).
-'$has_type'(to_lower(Lower), Kind, Code) :- !, string_lower([Code], Text), '$other_case'(Text, Kind, Lower).
-'$has_type'(to_upper(Upper), Kind, Code) :- !, string_upper([Code], Text), '$other_case'(Text, Kind, Upper).
+'$has_type'(upper(Lower), Kind, Code) :- !, '$is_of_class'(Code, upper), '$in_case'(lower, Kind, Code, Lower).
+'$has_type'(lower(Upper), Kind, Code) :- !, '$is_of_class'(Code, lower), '$in_case'(upper, Kind, Code, Upper).
+'$has_type'(Type, Kind, Code) :- '$recased'(Type, Case, Other), !,
+    (   nonvar(Other) -> '$in_case'(Case, Kind, Other, Code)
+    ;   Case == lower -> '$in_case'(upper, Kind, Code, Other)
+    ;   '$in_case'(lower, Kind, Code, Other)
+    ).
 '$has_type'(Class, _, Code) :- '$is_of_class'(Code, Class).
 
-'$other_case'(Text, Kind, Character) :- '$convert'(codes, Text, [Code|_]), '$character'(Kind, Code, Character).
+'$in_case'(Case, Kind, Character, Changed) :-
+    '$character'(Kind, Code, Character),
+    ( Case == lower -> string_lower([Code], Text) ; string_upper([Code], Text) ),
+    '$convert'(codes, Text, [New|_]), '$character'(Kind, New, Changed).

@@ -61,7 +61,7 @@ pub fn link(mut unit: Unit, data: Data, functions: Vec<MachineCode>) -> Image {
 fn place(image: &mut Image, function: &mut Function, code: &MachineCode) {
     let mut info = CodeInfo {
         words: (object_layout(function.kind).0 + function.captured.len()) as u32,
-        arity: 0,
+        arity: function.fenced.into(),
         kind: function.kind,
         operands: thunks::operands(function),
     };

@@ -58,6 +58,11 @@ builtins! {
     Function FloorQuotient = "$floor_quotient" / 2,
     Function Negate = "$negate" / 1,
     Function Absolute = "$absolute" / 1,
+    Function Divide = "$divide" / 2,
+    Function BitAnd = "$and" / 2,
+    Function BitOr = "$or" / 2,
+    Function ShiftLeft = "$shift_left" / 2,
+    Function ShiftRight = "$shift_right" / 2,
     /// Any other function, by its name.
     Function Unary = "$unary" / 2,
     Function Binary = "$binary" / 3,
@@ -112,6 +117,9 @@ builtins! {
     /// A goal without its modules, which must not be a variable.
     Function Unqualified = "$unqualified" / 1,
     Function Copy = "copy_term" / 1,
+    /// A term as one word with no unknown behind it, and a new copy of the term from that.
+    Function Pack = "$pack" / 1,
+    Function Unpack = "$unpack" / 1,
     Function Variables = "term_variables" / 1,
     /// The list of `Unknown = Value` that would unify two terms, with the occurs check if the
     /// third operand is 1.

@@ -136,7 +136,7 @@ pub enum CodeKind {
 pub struct CodeInfo {
     /// The size of the objects that this code heads, header included.
     pub words: u32,
-    /// Zero unless the kind is `Function` or `Selector`.
+    /// Of a `Function` or a `Selector`. For a `Choice`, 1 if a cut may drop it.
     pub arity: u16,
     pub kind: CodeKind,
     /// For a thunk that only does arithmetic, a bit for each captured word that it is certain to

@@ -35,7 +35,7 @@ pub fn unary(worker: &mut Worker, name: &str, operand: Value) -> Outcome<Value> 
     functions::unary(worker, name, operand)?.build(worker)
 }
 
-#[inline]
+#[inline(always)]
 pub fn binary(worker: &mut Worker, name: &str, left: Value, right: Value) -> Outcome<Value> {
     let (left, right) = (evaluate(worker, left)?, evaluate(worker, right)?);
     functions::binary(worker, name, left, right)?.build(worker)

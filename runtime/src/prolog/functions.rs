@@ -116,18 +116,24 @@ fn of_positive(worker: &mut Worker, name: &str, number: Number) -> Outcome<Numbe
     } as i64))
 }
 
-#[inline]
+#[inline(always)]
 pub fn binary(worker: &mut Worker, name: &str, left: Number, right: Number) -> Outcome<Number> {
     match (&left, &right) {
         (&Small(a), &Small(b)) if let Some(result) = of_small(name, a, b) => Ok(Small(result)),
         (&Float(a), &Float(b)) if let Some(result) = of_floats(name, a, b) => {
             checked(worker, result)
         }
+        (&Small(a), &Float(b)) if let Some(result) = of_floats(name, a as f64, b) => {
+            checked(worker, result)
+        }
+        (&Float(a), &Small(b)) if let Some(result) = of_floats(name, a, b as f64) => {
+            checked(worker, result)
+        }
         _ => of_any(worker, name, left, right),
     }
 }
 
-#[inline]
+#[inline(always)]
 fn of_small(name: &str, a: i64, b: i64) -> Option<i64> {
     let rounds_down = |remainder: i64| remainder != 0 && (remainder < 0) != (b < 0);
     match name {
@@ -155,7 +161,7 @@ fn of_small(name: &str, a: i64, b: i64) -> Option<i64> {
     }
 }
 
-#[inline]
+#[inline(always)]
 fn of_floats(name: &str, a: f64, b: f64) -> Option<f64> {
     Some(match name {
         "+" => a + b,

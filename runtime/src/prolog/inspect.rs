@@ -23,7 +23,9 @@ pub fn is_kind(test: Builtin, term: Value) -> bool {
         Builtin::IsString => matches!(shape, Shape::String(_)),
         Builtin::IsAtomic => !matches!(shape, Shape::Variable(_) | Shape::Compound(..)),
         Builtin::IsCompound => matches!(shape, Shape::Compound(..)),
-        Builtin::IsCallable => matches!(shape, Shape::Atom(_) | Shape::Compound(..)),
+        Builtin::IsCallable => {
+            matches!(shape, Shape::Atom(_) | Shape::Compound(..)) && term.peek() != Value::NIL
+        }
         Builtin::IsList => skip_list(term).1 == Value::NIL,
         _ => !matches!(shape, Shape::Variable(_)),
     }

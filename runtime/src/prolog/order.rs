@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use super::arithmetic::Number;
 use super::errors::{self, Outcome};
 use super::terms::{Shape, Steps, Terms, shape};
+use crate::contract::reserved;
 use crate::engine::{Value, Worker};
 
 #[inline]
@@ -54,7 +55,9 @@ pub fn compare_outermost(worker: &Worker, left: Shape, right: Shape) -> Ordering
     match (left, right) {
         (Shape::Small(left), Shape::Small(right)) => left.cmp(&right),
         (Shape::Variable(left), Shape::Variable(right)) => left.0.cmp(&right.0),
-        (Shape::Atom(left), Shape::Atom(right)) => by_name(left, right),
+        (Shape::Atom(left), Shape::Atom(right)) => (right == reserved::NIL)
+            .cmp(&(left == reserved::NIL))
+            .then_with(|| by_name(left, right)),
         (Shape::String(left), Shape::String(right)) => left.cmp(&right),
         (Shape::Compound(left, these), Shape::Compound(right, those)) => these
             .len()

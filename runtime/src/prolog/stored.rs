@@ -52,6 +52,22 @@ impl Stored {
         Ok(())
     }
 
+    /// These words as the limbs of an integer, which the collector moves but does not look into.
+    pub fn pack(mut self, worker: &mut Worker) -> Value {
+        self.0.push(1);
+        worker.big_integer(false, &self.0)
+    }
+
+    pub fn unpack(packed: Value) -> Stored {
+        match packed.peek().view() {
+            View::Big {
+                limbs: [words @ .., _],
+                ..
+            } => Stored(words.to_vec()),
+            _ => Stored::default(),
+        }
+    }
+
     /// A new copy of the one term here.
     pub fn load(&self, worker: &mut Worker) -> Value {
         match self.load_all(worker).view() {

@@ -175,7 +175,8 @@ pub fn is_of_class(worker: &mut Worker, character: Value, class: Value) -> Outco
     let is_visible = !character.is_control() && !character.is_whitespace();
     Ok(match worker.name_of(class) {
         "alnum" => character.is_alphanumeric(),
-        "alpha" | "csym" => syntax::is_alphanumeric(character),
+        "alpha" => character.is_alphabetic(),
+        "csym" => syntax::is_alphanumeric(character),
         "csymf" => character.is_alphabetic() || character == '_',
         "ascii" => character.is_ascii(),
         "white" => matches!(character, ' ' | '\t'),

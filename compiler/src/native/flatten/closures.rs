@@ -68,6 +68,7 @@ fn forwarder(unit: &mut Unit, target: FunctionId) -> FunctionId {
         .variables(unit.function(target).parameters.len());
     let body = End::Tail(Step::plain(Operation::Call(target), atoms(&parameters))).into();
     let code = Code {
+        fenced: false,
         kind: CodeKind::Direct,
         parameters,
         body,
@@ -126,6 +127,7 @@ impl Converter<'_> {
             .collect();
         code.body.rename(&free, &captured);
         let code = Code {
+            fenced: code.fenced,
             kind: code.kind,
             parameters: std::mem::take(&mut code.parameters),
             body: std::mem::take(&mut code.body),

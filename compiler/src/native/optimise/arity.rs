@@ -36,6 +36,7 @@ pub fn raise(unit: &mut Unit, id: FunctionId) -> Option<FunctionId> {
     let body = std::mem::take(&mut inner.body);
     statements.pop();
     let code = Code {
+        fenced: false,
         kind: CodeKind::Direct,
         parameters,
         body: body.after(std::mem::take(statements)),

@@ -135,6 +135,7 @@ impl Forker<'_> {
         let captured = work.free_variables(&[]);
         let work = copy(&captured, &work, &mut self.unit.supply);
         let code = Code {
+            fenced: false,
             kind: CodeKind::Thunk,
             parameters: Vec::new(),
             body: work.block,

@@ -141,6 +141,7 @@ impl Lifter<'_> {
     ) -> FunctionId {
         parameters.extend(free.iter().map(|&outer| self.unit.supply.like(outer)));
         let code = Code {
+            fenced: false,
             kind: CodeKind::Direct,
             parameters,
             body: Block::default(),

@@ -2,7 +2,9 @@
 
 use super::goal::resolve;
 use super::{Translator, variables_of};
-use crate::core::{Builtin, Computation, Control, Goal, Primitive, SiteId, Test};
+use crate::core::{
+    Builtin, Computation, Control, Global, Goal, LocalId, Primitive, Program, SiteId, Test,
+};
 use crate::native::tree::{
     Arm, Atom, Block, End, FALSE, Label, Operation, Shape, Statement, Step, TRUE,
 };
@@ -136,11 +138,12 @@ impl<'a> Translator<'a> {
             Builtin::IsVariable => if_cell(TRUE, FALSE),
             Builtin::IsBound => if_cell(FALSE, TRUE),
             Builtin::Identical => End::branch(step(Operation::SameAtom), give(TRUE), give(FALSE)),
-            Builtin::NotIdentical => {
+            Builtin::MayUnify => End::branch(step(Operation::SameAtom), give(TRUE), give(FALSE)),
+            Builtin::NotIdentical | Builtin::Differs => {
                 End::branch(step(Operation::SameAtom), give(FALSE), give(TRUE))
             }
             Builtin::Evaluate => give(self.compute(step(integer), &mut statements)),
-            Builtin::IsInteger => {
+            Builtin::IsInteger | Builtin::IsNumber | Builtin::IsAtomic => {
                 self.compute(step(integer), &mut statements);
                 give(TRUE)
             }
@@ -152,9 +155,14 @@ impl<'a> Translator<'a> {
                     let check = Step::plain(integer, vec![*operand]).or_exit(other);
                     *operand = self.compute(check, &mut statements);
                 }
-                match operation.is_comparison() {
-                    true => End::branch(step, give(TRUE), give(FALSE)),
-                    false => give(self.compute(step, &mut statements)),
+                if let (Builtin::Minimum | Builtin::Maximum, &[left, right]) =
+                    (builtin, &step.arguments[..])
+                {
+                    End::branch(step, give(left), give(right))
+                } else if operation.is_comparison() {
+                    End::branch(step, give(TRUE), give(FALSE))
+                } else {
+                    give(self.compute(step, &mut statements))
                 }
             }
         };
@@ -162,7 +170,7 @@ impl<'a> Translator<'a> {
     }
 }
 
-/// The primitive that does what a built-in does to small integers.
+/// The primitive that does what a built-in does to small integers, or that picks its result.
 pub fn on_integers(builtin: Builtin) -> Option<Primitive> {
     Some(match builtin {
         Builtin::Add => Primitive::Add,
@@ -171,12 +179,41 @@ pub fn on_integers(builtin: Builtin) -> Option<Primitive> {
         Builtin::Quotient => Primitive::Quot,
         Builtin::Remainder => Primitive::Rem,
         Builtin::Modulo => Primitive::Mod,
-        Builtin::Less => Primitive::Less,
-        Builtin::LessOrEqual => Primitive::LessOrEqual,
-        Builtin::Greater => Primitive::Greater,
-        Builtin::GreaterOrEqual => Primitive::GreaterOrEqual,
+        Builtin::FloorQuotient => Primitive::Div,
+        Builtin::Negate => Primitive::Negate,
+        Builtin::Absolute => Primitive::Abs,
+        Builtin::Less | Builtin::Before | Builtin::Minimum => Primitive::Less,
+        Builtin::LessOrEqual | Builtin::NotAfter => Primitive::LessOrEqual,
+        Builtin::Greater | Builtin::After | Builtin::Maximum => Primitive::Greater,
+        Builtin::GreaterOrEqual | Builtin::NotBefore => Primitive::GreaterOrEqual,
         Builtin::Equal => Primitive::Equal,
         Builtin::NotEqual => Primitive::NotEqual,
         _ => return None,
     })
+}
+
+/// Whether a goal may drop choices that are older than it.
+pub fn cuts(goal: &Goal) -> bool {
+    fn beyond(goal: &Goal, own: &mut Vec<LocalId>) -> bool {
+        match goal {
+            Goal::All(goals) | Goal::Any(goals) => goals.iter().any(|goal| beyond(goal, own)),
+            Goal::Control(Control::If(_, then, otherwise)) => {
+                beyond(then, own) || beyond(otherwise, own)
+            }
+            Goal::Control(Control::Commit) => true,
+            Goal::Control(Control::Cut(barrier)) => !own.iter().rev().any(|inner| inner == barrier),
+            Goal::Control(Control::Barrier(barrier)) => {
+                own.push(*barrier);
+                false
+            }
+            _ => false,
+        }
+    }
+    beyond(goal, &mut Vec::new())
+}
+
+/// Whether a clause file's bindings may wake goals. Only these predicates of its library put any aside.
+pub fn has_coroutines(program: &Program) -> bool {
+    let suspends = |global: &Global| matches!(&*global.name, "dif/2" | "$freeze/2" | "$when/2");
+    program.globals.iter().any(suspends)
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::{Meaning, Translator, variable_of};
 use crate::core::{Expression, GlobalId, Goal, LocalId, SiteId, Term};
 use crate::native::tree::{
-    Arm, Atom, Block, CodeKind, End, Object, Operation, Shape, Statement, Step, Variable,
+    Arm, Atom, Block, Code, CodeKind, End, Object, Operation, Shape, Statement, Step, Variable,
 };
 
 /// The unknowns that have been introduced but not yet used. One whose first use is a side of an
@@ -142,7 +142,13 @@ impl<'a> Translator<'a> {
         for way in ways.iter().rev() {
             let mut push = Vec::new();
             if let Some(later) = later {
-                self.allocate(Object::code(CodeKind::Choice, Vec::new(), later), &mut push);
+                let choice = Code {
+                    kind: CodeKind::Choice,
+                    fenced: super::control::cuts(way),
+                    parameters: Vec::new(),
+                    body: later,
+                };
+                self.allocate(Object::Code(Box::new(choice)), &mut push);
             }
             later = Some(self.branch(way, next).after(push));
         }

@@ -40,6 +40,8 @@ pub struct Row<'a> {
     bound: Vec<(LocalId, Atom)>,
     /// The leading comparisons of the body, last first.
     tests: Vec<(&'a Expression, Outcomes, &'a Expression)>,
+    /// A cut follows those comparisons.
+    commits: bool,
 }
 
 /// What the path to a node of the tree has found out.
@@ -48,6 +50,8 @@ struct Known {
     resolved: Vec<Atom>,
     /// Found unbound, or of a form that the tree cannot tell apart.
     settled: Vec<Atom>,
+    /// Found unbound, in a program where binding an unknown cannot fail.
+    free: Vec<Atom>,
 }
 
 struct Tree<'b> {
@@ -65,13 +69,15 @@ impl<'a> Row<'a> {
             equations: Vec::new(),
             bound: Vec::new(),
             tests: Vec::new(),
+            commits: false,
         }
     }
 
     pub fn new(index: usize, clause: &'a Clause, arguments: &[Atom]) -> Row<'a> {
         let mut row = Row::opaque(index);
         row.insert(0, arguments, &clause.head);
-        leading_tests(&clause.body, &mut row.tests);
+        let after_tests = leading_tests(&clause.body, &mut row.tests);
+        row.commits = matches!(after_tests, Some(Goal::Control(Control::Commit)));
         row.tests.reverse();
         row
     }
@@ -124,6 +130,16 @@ impl<'a> Row<'a> {
         }
     }
 
+    /// Whether the clause is sure to reach its cut, so that no later one can be tried.
+    fn is_final(&self, known: &Known) -> bool {
+        let can_fail = match &self.equations[..] {
+            [] => false,
+            [(subject, _)] => !known.free.contains(subject),
+            _ => true,
+        };
+        self.commits && self.tests.is_empty() && !can_fail
+    }
+
     /// The row that is left when two values are known to compare in one of these ways.
     fn given(mut self, left: Atom, outcomes: Outcomes, right: Atom) -> Option<Row<'a>> {
         let (wanted, position) = match self.comparison() {
@@ -157,11 +173,15 @@ impl<'a> Translator<'a> {
         let known = Known {
             resolved: arguments.to_vec(),
             settled: Vec::new(),
+            free: Vec::new(),
         };
         self.node(rows, known, &mut tree)
     }
 
-    fn node(&mut self, rows: Vec<Row<'a>>, mut known: Known, tree: &mut Tree) -> Block {
+    fn node(&mut self, mut rows: Vec<Row<'a>>, mut known: Known, tree: &mut Tree) -> Block {
+        if let Some(last) = rows.iter().position(|row| row.is_final(&known)) {
+            rows.truncate(last + 1);
+        }
         if rows.len() > 1 && rows.len() <= tree.budget {
             tree.budget -= rows.len();
             let resolving = |operands: &[Atom], known: &mut Known| {
@@ -233,6 +253,7 @@ impl<'a> Translator<'a> {
         }
         known.settled.push(subject);
         let default = self.node(others, known.clone(), tree);
+        known.free.extend((!self.has_coroutines).then_some(subject));
         arms.push(Arm::new(
             Shape::Cell,
             Vec::new(),
@@ -341,33 +362,48 @@ fn mirror(outcomes: Outcomes) -> Outcomes {
     (outcomes & SAME) | (outcomes & BELOW) << 2 | (outcomes & ABOVE) >> 2
 }
 
-/// Gives whether the goal is nothing but such tests.
+/// Gives the first goal that is no such test, or the one that is more than that.
 fn leading_tests<'a>(
     goal: &'a Goal,
     tests: &mut Vec<(&'a Expression, Outcomes, &'a Expression)>,
-) -> bool {
-    let test = match goal {
-        Goal::All(goals) => return goals.iter().all(|goal| leading_tests(goal, tests)),
-        Goal::Fresh(_) | Goal::Let(_) | Goal::Control(Control::Barrier(_)) => return true,
+) -> Option<&'a Goal> {
+    match goal {
+        Goal::All(goals) => return goals.iter().find_map(|goal| leading_tests(goal, tests)),
+        Goal::Fresh(_) | Goal::Let(_) | Goal::Control(Control::Barrier(_)) => return None,
         Goal::Holds(Expression::Primitive(primitive, operands, _), _) => {
-            outcomes_of(*primitive).map(|outcomes| (&operands[0], outcomes, &operands[1]))
+            if let Some(outcomes) = outcomes_of(*primitive) {
+                tests.push((&operands[0], outcomes, &operands[1]));
+                return None;
+            }
         }
-        Goal::Control(Control::If(conditions, _, otherwise)) => {
-            if let [Test::Holds(Computation::Builtin(builtin, operands, _)), ..] = &conditions[..]
+        Goal::Control(Control::If(conditions, then, otherwise)) => {
+            if let [
+                Test::Holds(Computation::Builtin(builtin, operands, _)),
+                others @ ..,
+            ] = &conditions[..]
                 && let [Computation::Term(left), Computation::Term(right)] = &operands[..]
                 && matches!(&**otherwise, Goal::Any(ways) if ways.is_empty())
-                // Arithmetic on atoms is an error, which comparing words would hide.
-                && !matches!(builtin, Builtin::Equal | Builtin::NotEqual)
-                && let Some(outcomes) = super::control::on_integers(*builtin).and_then(outcomes_of)
+                && let Some(outcomes) = outcomes_of_builtin(*builtin)
             {
                 tests.push((left, outcomes, right));
+                if others.is_empty() {
+                    return leading_tests(then, tests);
+                }
             }
-            None
         }
-        _ => None,
-    };
-    tests.extend(test);
-    test.is_some()
+        _ => {}
+    }
+    Some(goal)
+}
+
+fn outcomes_of_builtin(builtin: Builtin) -> Option<Outcomes> {
+    match builtin {
+        Builtin::Identical => Some(SAME),
+        Builtin::NotIdentical | Builtin::Differs => Some(BELOW | ABOVE),
+        // Arithmetic on atoms is an error, which comparing words would hide.
+        Builtin::Equal | Builtin::NotEqual => None,
+        _ => super::control::on_integers(builtin).and_then(outcomes_of),
+    }
 }
 
 fn outcomes_of(primitive: Primitive) -> Option<Outcomes> {

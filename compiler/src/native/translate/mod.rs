@@ -51,6 +51,7 @@ pub fn translate(mut program: Program) -> Unit {
         unborn: goal::Unborn::default(),
         entry_barrier: Atom::integer(0),
         searches_fairly: false,
+        has_coroutines: control::has_coroutines(&program),
         joins: join::Joins::default(),
     };
     translator.main();
@@ -78,6 +79,7 @@ struct Translator<'a> {
     /// The newest choice when the current relation was entered.
     entry_barrier: Atom,
     searches_fairly: bool,
+    has_coroutines: bool,
     joins: join::Joins,
 }
 
@@ -156,6 +158,7 @@ impl<'a> Translator<'a> {
         let global = self.program.global(self.current);
         let name: Arc<str> = format!("{}{suffix}", global.name).into();
         let code = Code {
+            fenced: false,
             kind,
             parameters,
             body,

@@ -151,6 +151,8 @@ impl<'a> Translator<'a> {
 
         self.site = site;
         let mut retries = Retries::new(self, code, frame, entries);
+        let mut bodies = relation.clauses.iter().map(|clause| &clause.body);
+        self.unit.function_mut(retries.retry).fenced = bodies.any(super::control::cuts);
         let tree = self.index(rows, &frame.arguments, &mut |this, clauses| {
             retries.try_each(this, clauses)
         });

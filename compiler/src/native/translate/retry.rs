@@ -15,7 +15,7 @@ use crate::native::tree::{
 pub struct Retries<'f> {
     frame: &'f Frame,
     /// The code of the choices.
-    retry: FunctionId,
+    pub retry: FunctionId,
     /// The jump into each clause.
     entries: Vec<End>,
     started: FxHashMap<Vec<usize>, Label>,

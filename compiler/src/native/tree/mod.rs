@@ -78,6 +78,7 @@ pub struct Function {
     pub library: bool,
     /// Goal code may read the bindings of its own search, which function code leaves to the runtime.
     pub goal: bool,
+    pub fenced: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -194,6 +195,8 @@ pub enum Object {
 #[derive(Clone, Debug)]
 pub struct Code {
     pub kind: CodeKind,
+    /// A choice that a cut may drop.
+    pub fenced: bool,
     pub parameters: Vec<Variable>,
     pub body: Block,
 }
@@ -252,6 +255,7 @@ impl Function {
         Function {
             name,
             kind: code.kind,
+            fenced: code.fenced,
             captured: Vec::new(),
             parameters: code.parameters,
             strict: Vec::new(),
@@ -414,6 +418,7 @@ impl Statement {
 impl Object {
     pub fn code(kind: CodeKind, parameters: Vec<Variable>, body: Block) -> Object {
         Object::Code(Box::new(Code {
+            fenced: false,
             kind,
             parameters,
             body,

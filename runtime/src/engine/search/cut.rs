@@ -62,6 +62,10 @@ impl Worker {
         })
     }
 
+    pub fn is_fenced(&self, choice: Value) -> bool {
+        code_info(choice.header()).arity == 1 || captured(choice).first() == Some(&FENCE)
+    }
+
     /// Fences the choices that follow, with one that only fails.
     pub fn seal(&mut self) {
         if self.context.irregular == 0 {

@@ -163,6 +163,7 @@ impl Simplifier<'_> {
             });
         }
         Some(Code {
+            fenced: false,
             kind: CodeKind::Direct,
             parameters: copy.parameters,
             body: copy.block,
