@@ -37,7 +37,7 @@ atom_number(Atom, Number) :-
 
 number_string(Number, String) :-
     (   var(String) -> '$convert'(string, Number, String)
-    ;   split_string(String, "", " \t\n", [Bare]), '$convert'(number, Bare, Number)
+    ;   '$convert'(number, String, Number)
     ).
 
 name(Value, Codes) :-

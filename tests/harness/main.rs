@@ -2,6 +2,7 @@
 
 mod acceptance;
 mod build;
+mod clauses;
 mod commands;
 mod conformance;
 mod data;

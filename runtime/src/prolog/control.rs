@@ -7,10 +7,12 @@ use super::write::{Style, to_text};
 use crate::contract::reserved;
 use crate::contract::site::SiteId;
 use crate::engine::{Build, GoalCode, Value, View, Worker};
-use crate::plain::host::RunError;
+use crate::plain::host::{RunError, Stop};
 
 /// A longer term is cut short in a message.
 const LONGEST_BALL: usize = 2000;
+
+const UNCAUGHT: &str = "uncaught exception: ";
 
 /// The newest exception.
 #[derive(Default)]
@@ -18,16 +20,15 @@ pub struct Ball {
     term: Stored,
     site: Option<SiteId>,
     is_flying: bool,
+    /// Whether this worker has ever begun a `catch/3`.
+    may_be_caught: bool,
 }
 
 /// Gives no result, so that the caller backtracks into the handler.
 pub fn throw(worker: &mut Worker, ball: Value) -> Outcome<Value> {
     let (term, site) = (Stored::of(worker, ball)?, Some(worker.site()));
-    worker.local().ball = Ball {
-        term,
-        site,
-        is_flying: false,
-    };
+    let ball = &mut worker.local().ball;
+    (ball.term, ball.site) = (term, site);
     unwind(worker)
 }
 
@@ -42,9 +43,30 @@ pub fn unwind(worker: &mut Worker) -> Outcome<Value> {
     Err(Abort::Fail)
 }
 
+/// May collect. Runs an inner search from goal code. `None` means that it threw a ball which the
+/// running search catches, so the caller must fail.
+#[inline]
+pub fn passing_throws<T>(worker: &mut Worker, search: impl FnOnce(&mut Worker) -> T) -> Option<T> {
+    if !worker.local().ball.may_be_caught {
+        return Some(search(worker));
+    }
+    match worker.attempt(search) {
+        Ok(result) => Some(result),
+        Err(stop) => {
+            let is_ball = matches!(&stop, Stop::Error(error) if error.cause.starts_with(UNCAUGHT));
+            if is_ball && matches!(unwind(worker), Err(Abort::Fail)) {
+                None
+            } else {
+                worker.raise(stop)
+            }
+        }
+    }
+}
+
 /// It also notes how many bags and captures are open, so that a throw can close the later ones.
 pub fn catcher(worker: &mut Worker, finished: Value) -> Value {
     let local = worker.local();
+    local.ball.may_be_caught = true;
     let [bags, captures] = [local.bags.depth(), local.output.captures.len()].map(Value::count);
     worker.construction(reserved::CLAUSE_MARK, &[finished, bags, captures])
 }
@@ -76,7 +98,7 @@ fn uncaught(worker: &mut Worker) -> Outcome<RunError> {
         _ => None,
     };
     let site = worker.local().ball.site.unwrap_or(SiteId::NOWHERE);
-    let error = RunError::new(format!("uncaught exception: {}", brief(worker, ball)?)).at(site);
+    let error = RunError::new(format!("{UNCAUGHT}{}", brief(worker, ball)?)).at(site);
     let Some(formal) = formal else {
         return Ok(error);
     };

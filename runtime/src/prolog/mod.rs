@@ -25,6 +25,7 @@ mod write;
 
 use std::sync::{LazyLock, RwLock};
 
+pub use control::passing_throws;
 use errors::{Abort, Outcome};
 use syntax::{Dialect, Operators};
 use terms::{Shape, Terms, shape};

@@ -11,6 +11,7 @@ use std::io;
 use std::time::Duration;
 
 use mutate::Target;
+use super_compiler::clauses::{self, Dialect};
 use super_compiler::front::{self, Compiled, Entry, Source, Sources};
 use super_compiler::native;
 use super_lang::driver::Runnable;
@@ -103,4 +104,25 @@ fn compare_engines(input: &[u8]) {
         // Either engine may meet another error first, but neither may crash.
         _ = run(&compiled, brief, 64 << 20);
     }
+}
+
+/// The reader and the lowering, on each text as all three languages.
+#[test]
+fn clause_files() {
+    let target = Target {
+        name: "clause_files",
+        extensions: &["pl", "kl1", "uplog"],
+        rounds: 100,
+        run: |input| {
+            for dialect in [Dialect::Prolog, Dialect::Kl1, Dialect::Uplog] {
+                match clauses::compile(&source("fuzz.pl", input), dialect, clauses::Entry::Main) {
+                    Ok(compiled) => {
+                        assert_eq!(super_compiler::core::validate(&compiled.program), Ok(()))
+                    }
+                    Err(errors) => assert!(errors.to_string().contains("error")),
+                }
+            }
+        },
+    };
+    target.fuzz();
 }

@@ -19,6 +19,7 @@ use self::terms::Terms;
 use super::facts::elements;
 use super::primitives::pop_array;
 use crate::engine::{Next, Value, View, Worker};
+use crate::prolog::passing_throws;
 
 /// What one finished table costs beyond its answers.
 const TABLE_BYTES: usize = 48;
@@ -91,7 +92,13 @@ fn solve(worker: &mut Worker, captured: &[Value], continuation: Value) -> Next {
     let table = match (worker.library.tables.find(key), finished) {
         (Some(index), _) => Err(index),
         (None, Some(table)) => Ok(table),
-        (None, None) => evaluate::begin(worker, key),
+        (None, None) => match passing_throws(worker, |worker| evaluate::begin(worker, key)) {
+            Some(table) => table,
+            None => {
+                worker.roots.truncate(base);
+                return worker.fail();
+            }
+        },
     };
     let (targets, continuation) = (worker.roots.pop(), worker.roots.pop());
     match table {
