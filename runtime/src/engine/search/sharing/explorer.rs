@@ -292,11 +292,3 @@ fn is_held(choice: Value) -> bool {
 fn stamp_of(threshold: Word, own_unknowns: Word) -> Stamp {
     (threshold - own_unknowns) / STAMP_STEP
 }
-
-impl Worker {
-    /// Any choice of a program with clause files may be cut.
-    fn is_fenced(&self, _: Value) -> bool {
-        let mut files = self.image().source_map.files.iter();
-        files.any(|file| file.name.ends_with(".pl"))
-    }
-}
