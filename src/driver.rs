@@ -2,6 +2,7 @@
 //!
 //! The passes recurse as deep as a program is nested, so callers use [`front::on_big_stack`].
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
@@ -73,7 +74,7 @@ impl Definitions {
 
     pub fn lower(&self, entry: Entry<'_>) -> Result<Compiled, Rejection> {
         match self.language {
-            Language::Super => Ok(self.with_sources(|sources| front::compile(sources, entry))?),
+            Language::Super => Ok(self.lower_super(entry)?),
             Language::Raw => Ok(raw::compile(&self.texts, entry)?),
             Language::Clauses(dialect) => {
                 let entry = match entry {
@@ -94,6 +95,30 @@ impl Definitions {
                 Ok(clauses::compile(&self.texts[0], dialect, entry)?)
             }
         }
+    }
+
+    /// An expression or a query has no place for an `import`, so it gets the library's modules
+    /// that it names.
+    fn lower_super(&self, entry: Entry<'_>) -> Result<Compiled, Diagnostics> {
+        let mut texts = Cow::from(&self.texts);
+        if let Entry::Expression(source) | Entry::Query(source) = entry {
+            for module in ["Array", "Map"] {
+                if source.text.contains(&format!("{module}.")) {
+                    texts
+                        .to_mut()
+                        .push(typed("import", &format!("import {module}")));
+                }
+            }
+        }
+        self.with_sources(|sources| {
+            front::compile(
+                Sources {
+                    texts: &texts,
+                    ..sources
+                },
+                entry,
+            )
+        })
     }
 
     pub fn are_clauses(&self) -> bool {

@@ -69,6 +69,16 @@ fn an_expression_may_start_with_a_minus() {
 }
 
 #[test]
+fn an_expression_needs_no_import() {
+    let scratch = Scratch::with(&[("a.super", "import Map (size)\n")]);
+    let sizes = "(Map.size Map.empty, Array.size (Array.fromList [1]))";
+    scratch.run(&["eval", sizes]).assert_prints("(0, 1)\n");
+    scratch
+        .run(&["eval", "--load", "a.super", "size Map.empty"])
+        .assert_prints("0\n");
+}
+
+#[test]
 fn a_program_gets_every_word_after_its_file() {
     let scratch = Scratch::with(&[("a.super", "main = getArgs >>= print\n")]);
     let ran = scratch.run(&["--threads", "1", "a.super", "--help", "--", "", "-x"]);
