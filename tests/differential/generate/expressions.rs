@@ -95,6 +95,10 @@ impl Generator {
             7 | 8 => Some(this.let_value(kind)),
             9 if this.budget > 2 => Some(this.local_function(kind)),
             10 if this.budget > 2 => Some(this.new_global(kind)),
+            11 if this.flavour == Flavour::FaultyValues && this.one_in(2) => {
+                let wrong = this.data_type();
+                Some(this.expression(&wrong))
+            }
             _ => None,
         };
         special

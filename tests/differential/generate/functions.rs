@@ -183,6 +183,15 @@ impl Generator {
             call.of_type(result)
         };
         let first = call(self);
+        if self.one_in(6) {
+            // Two calls that are both needed, which another worker could share.
+            let second = call(self);
+            return self.scoped(|this| {
+                let (a, b) = (this.variable(result), this.variable(result));
+                let template = format!("(let {a} = #; {b} = # in {a} `seq` {b} `seq` #)");
+                fill(template, [first, second, this.expression(result)])
+            });
+        }
         if self.one_in(4) {
             self.scope.extend_from_slice(calls);
         }

@@ -1,4 +1,4 @@
-//! Random programs that are well scoped and well typed, that end, and that have only one right
+//! Random programs that are well scoped and mostly well typed, that end, and that have only one right
 //! output.
 //!
 //! Every recursion is on a small count or on the parts of a finite value. Every unknown has a goal

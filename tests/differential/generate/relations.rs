@@ -209,6 +209,9 @@ impl Generator {
             Some(Parameter::Any(kind)) => self.head_term(kind, 2),
         });
         let head = head.collect::<Vec<String>>().join(" ");
+        if self.one_in(2) {
+            goals.extend(self.leading_test());
+        }
         if let Some((index, smaller)) = smaller {
             let result = self.unknown(&relation.output);
             let call = self.call_of(relation, Some((index, &smaller)), &result.text);
@@ -230,6 +233,19 @@ impl Generator {
                 goals,
             ),
         }
+    }
+
+    /// A comparison of the kind that tells clauses apart before any is tried.
+    fn leading_test(&mut self) -> Option<Tree> {
+        let integers = self.scope.iter().filter(|binding| binding.result == Type::Integer);
+        let mut operands = integers.map(|binding| binding.text.clone());
+        let (left, right) = (operands.next()?, operands.next());
+        let right = right.unwrap_or_else(|| self.pick(&["1", "1", "2", "1.0"]).into());
+        let operator = self.pick(&["<", "<=", "==", "/=", ">", ">="]);
+        Some(text(match self.one_in(4) {
+            true => format!("{right} {operator} {left}"),
+            false => format!("{left} {operator} {right}"),
+        }))
     }
 
     fn head_term(&mut self, kind: &Type, depth: usize) -> String {

@@ -83,6 +83,11 @@ const INTEGER: Table = &[
     "(maximum (#i : #Li))",
     "(size #Sp)",
     "(round (#i `rem` 99 / 2))",
+    "(foldl #FiFxi #i #Lx)",
+    "(last (#i : #Li))",
+    "(sum [sum (map #Fii [v .. 9]) | v <- [1 .. 8]])",
+    "(length [v | v <- [1 .. 9], any #Fib [1 .. v]])",
+    "(maximum [foldl #FiFii v [1 .. 4] | v <- #i : #Li])",
 ];
 
 const FAULTY_INTEGER: Table = &[
@@ -115,6 +120,9 @@ const NUMBER: Table = &[
     "(max #n #n)",
     "(sum #Ln)",
     "(product #Ln)",
+    "(minimum (#n : #Ln))",
+    "(foldl #FnFin #n [1 .. 6])",
+    "(sum [sum (map #Fin [v .. 6]) | v <- [1 .. 6]])",
 ];
 
 const FAULTY_NUMBER: Table = &["(#n / #n)", "(#m + #n)", "(#n * #m)", "(#n ^ (-1))"];
@@ -143,6 +151,8 @@ const TRUTH: Table = &[
     "(all #Fxb #Lx)",
     "(any #Fxb #Lx)",
     "(#c < 9 || #!)",
+    "(#i `notElem` #Li)",
+    "(all (\\v -> any #Fib [1 .. v]) [1 .. 6])",
 ];
 
 const TRUTH_BY_SEARCH: Table = &[
@@ -216,6 +226,10 @@ const LIST: Table = &[
     "(let (vs, ws) = span #Fab #La in ws ++ vs)",
     "(fst (splitAt #c #La))",
     "(map snd (zip #Lx #La))",
+    "(let vs = #La in zipWith #FaFaa vs (drop 1 vs))",
+    "(foldr (\\v vs -> if #Fab v then v : vs else vs) #La #La)",
+    "(take #c (repeat #a))",
+    "(tail (#a : #La))",
 ];
 
 const INTEGER_LIST: Table = &[
