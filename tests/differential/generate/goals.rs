@@ -39,8 +39,7 @@ const INTEGER_GENERATORS: &[&str] = &[
     "@ <- [1 .. 3]",
     "(between 0 #c @)",
     "(between #c 4 @)",
-"@ <- [1 .. 12]",
-
+    "@ <- [1 .. 12]",
 ];
 
 const TESTS: &[&str] = &[

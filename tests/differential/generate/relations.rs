@@ -237,7 +237,10 @@ impl Generator {
 
     /// A comparison of the kind that tells clauses apart before any is tried.
     fn leading_test(&mut self) -> Option<Tree> {
-        let integers = self.scope.iter().filter(|binding| binding.result == Type::Integer);
+        let integers = self
+            .scope
+            .iter()
+            .filter(|binding| binding.result == Type::Integer);
         let mut operands = integers.map(|binding| binding.text.clone());
         let (left, right) = (operands.next()?, operands.next());
         let right = right.unwrap_or_else(|| self.pick(&["1", "1", "2", "1.0"]).into());

@@ -76,7 +76,7 @@ impl Graph {
             .sum();
         let used = nodes * size_of::<Node>() + roots.bytes;
         let left = limit.min(MOST_BYTES).saturating_sub(used);
-        if left < used / 4 {
+        if left < used / 2 {
             return Err(nodes);
         }
         let room = (2 * used).max(LEAST_BYTES).min(left / 2);

@@ -4,21 +4,12 @@ use smallvec::{SmallVec, smallvec};
 use super_compiler::core::GlobalId;
 use super_runtime::contract::reserved;
 
-use super::equation::is_data;
+use super::equation::has_fixed_form;
 use super::{Call, Search, Step};
 use crate::interpreter::code::{Clause, Form, Operator, Pattern, PatternId, Source};
 use crate::interpreter::copy::Purpose;
 use crate::interpreter::graph::{Fields, Graph, Node, Pause, Ref};
 use crate::interpreter::machine::Machine;
-
-/// What can be seen of an equation without solving it.
-#[derive(PartialEq)]
-pub(super) enum Prospect {
-    Fails,
-    /// It holds, and evaluates and wakes nothing.
-    Quiet,
-    Unsure,
-}
 
 impl Call {
     pub(super) fn global(self, graph: &Graph) -> (GlobalId, Ref) {
@@ -65,8 +56,9 @@ impl Search {
             return self.resolve_rows(machine, call, &arguments, position);
         };
         let mut candidates = (position as usize..clauses.len()).filter(|&index| {
-            let head = clauses[index].head.clone().zip(&arguments);
-            may_hold(head.map(|(pattern, &value)| self.prospect(machine, pattern, value)))
+            let mut head = clauses[index].head.clone().zip(&arguments);
+            // Among several clauses, one that cannot match is passed over before it binds anything.
+            clauses.len() == 1 || !head.any(|(part, &value)| clashes(machine, part, value))
         });
         let (Some(index), next) = (candidates.next(), candidates.next()) else {
             self.step = Step::Fail;
@@ -116,48 +108,22 @@ impl Search {
         let equation = graph.add(Node::Sentence(Form::Equals, left, right, self.path.site));
         self.push_goal(graph, equation);
     }
+}
 
-    fn prospect(&self, machine: &Machine<'_>, pattern: PatternId, value: Ref) -> Prospect {
-        let (graph, code) = (&machine.graph, machine.code);
-        let takes_as_it_is = |id| matches!(code.pattern(id), Pattern::Wildcard | Pattern::First(_));
-        match (code.pattern(pattern), graph[value]) {
-            (Pattern::Wildcard | Pattern::First(_), _) => Prospect::Quiet,
-            (Pattern::Again(_), _) => Prospect::Unsure,
-            (&Pattern::Constant(constant), _) => {
-                self.prospect_of_atom(graph, machine.constants[constant as usize], value)
-            }
-            (Pattern::Construct(..), node) if !is_data(node) => self.prospect_of_other(graph, node),
-            (Pattern::Construct(name, fields), node) => {
-                if node.shape() != Some((*name, fields.len() as u32)) {
-                    Prospect::Fails
-                } else if fields.clone().all(takes_as_it_is) {
-                    Prospect::Quiet
-                } else {
-                    Prospect::Unsure
-                }
-            }
+/// Whether the outermost forms show that a part of a head cannot equal an argument.
+fn clashes(machine: &Machine<'_>, pattern: PatternId, argument: Ref) -> bool {
+    let (graph, value) = (&machine.graph, machine.graph[argument]);
+    match machine.code.pattern(pattern) {
+        Pattern::Wildcard | Pattern::First(_) | Pattern::Again(_) => false,
+        &Pattern::Constant(constant) => {
+            clashes_with_atom(graph, machine.constants[constant as usize], argument)
         }
-    }
-
-    pub(super) fn prospect_of_atom(&self, graph: &Graph, atom: Ref, value: Ref) -> Prospect {
-        match graph[value] {
-            node if !is_data(node) => self.prospect_of_other(graph, node),
-            node if graph.same_atom(&graph[atom], &node) => Prospect::Quiet,
-            _ => Prospect::Fails,
-        }
-    }
-
-    pub(super) fn prospect_of_other(&self, graph: &Graph, node: Node) -> Prospect {
-        match node {
-            Node::Unknown(unknown) if unknown.owner == self.owner && !graph.is_awaited(unknown) => {
-                Prospect::Quiet
-            }
-            _ => Prospect::Unsure,
+        Pattern::Construct(name, fields) => {
+            has_fixed_form(value) && value.shape() != Some((*name, fields.len() as u32))
         }
     }
 }
 
-/// A clause is passed over only if it would fail before anything else could happen.
-pub(super) fn may_hold(mut head: impl Iterator<Item = Prospect>) -> bool {
-    head.find(|prospect| *prospect != Prospect::Quiet) != Some(Prospect::Fails)
+pub(super) fn clashes_with_atom(graph: &Graph, atom: Ref, argument: Ref) -> bool {
+    has_fixed_form(graph[argument]) && !graph.same_atom(&graph[atom], &graph[argument])
 }

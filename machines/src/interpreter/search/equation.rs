@@ -1,7 +1,10 @@
 //! Equations: contractions 39 to 41, and 49, which makes an unknown a pointer to a term.
 
+use super_compiler::core::Primitive;
+use super_runtime::contract::reserved;
+
 use super::{Search, Step};
-use crate::interpreter::code::{Pattern, PatternId};
+use crate::interpreter::code::{Operator, Pattern, PatternId};
 use crate::interpreter::graph::{Graph, Node, Pause, Ref, Unknown};
 use crate::interpreter::machine::Machine;
 
@@ -19,6 +22,13 @@ impl Search {
             (Node::Unknown(a), Node::Unknown(b)) => self.join(graph, (left, a), (right, b))?,
             (Node::Unknown(unknown), _) => self.bind(graph, left, unknown, right)?,
             (_, Node::Unknown(unknown)) => self.bind(graph, right, unknown, left)?,
+            // A map's entries are not its fields: they are compared, and bind nothing.
+            (a, b) if is_map(a) && is_map(b) => {
+                let equal = machine.operation(Operator::Primitive(Primitive::Equal), left);
+                let (graph, last) = (&mut machine.graph, self.pairs.len() - 1);
+                self.pairs[last] = (graph.apply(equal, right), graph.add(Node::truth(true)));
+                return Ok(());
+            }
             _ => {
                 if machine.compare_outermost(&mut self.pairs)?.is_ne() {
                     self.clash();
@@ -69,7 +79,7 @@ impl Search {
                         self.pairs
                             .push((graph.add(Node::Pattern(field, variables)), part));
                     }
-                } else if is_data(node) {
+                } else if has_fixed_form(node) {
                     self.clash();
                 } else {
                     self.pairs[last].0 = self.build(machine, self.pairs[last].0);
@@ -158,8 +168,11 @@ impl Search {
     }
 }
 
-/// Whether an evaluated node can be told from another value at a glance, with no error.
-pub(super) fn is_data(node: Node) -> bool {
-    let is_opaque = matches!(node, Node::Unknown(_) | Node::Sentence(..));
-    !(is_opaque || node.is_function() || node.is_action())
+/// An unknown may yet become anything, and a sentence a truth value.
+pub(super) fn has_fixed_form(node: Node) -> bool {
+    !matches!(node, Node::Unknown(_) | Node::Sentence(..))
+}
+
+fn is_map(node: Node) -> bool {
+    matches!(node.shape(), Some((reserved::MAP_BIN, _)))
 }

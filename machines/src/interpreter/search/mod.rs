@@ -14,7 +14,7 @@ mod waiting;
 
 pub use answers::{Stream, answers, decide, next_answer};
 pub use rows::Rows;
-use super_compiler::core::SiteId;
+use super_compiler::core::{Primitive, SiteId};
 use super_runtime::contract::reserved;
 use super_runtime::plain::messages;
 pub use tables::{Tables, fill};
@@ -231,7 +231,15 @@ impl Search {
                 }
                 step
             }
-            _ => return Err(messages::not_a_list(&machine.glimpse(list)).into()),
+            predicate if predicate.is_function() => {
+                let members =
+                    machine.operation(Operator::Primitive(Primitive::SearchDistinct), list);
+                Step::Prove(machine.graph.add(each(members)))
+            }
+            _ => {
+                let cause = "a generator takes a list or a set, but this is {}";
+                return Err(messages::complaint(cause, "", &machine.glimpse(list)).into());
+            }
         })
     }
 

@@ -7,7 +7,7 @@ use super_runtime::plain::host::Stop;
 use super_runtime::plain::numbers::Number;
 use super_runtime::plain::table::{self, Cell};
 
-use super::clauses::{Prospect, may_hold};
+use super::clauses::clashes_with_atom;
 use super::{Call, Search, Step};
 use crate::interpreter::code::Source;
 use crate::interpreter::graph::{Fields, Graph, Node, Pause, Ref, Roots};
@@ -99,9 +99,10 @@ impl Search {
         }
         let graph = &mut machine.graph;
         let rows = machine.rows.get_mut(&global).expect("the rows are loaded");
-        let is_quiet = |&at: &Ref| self.prospect_of_other(graph, graph[at]) == Prospect::Quiet;
-        let column = arguments.iter().position(|at| !is_quiet(at));
-        let column = column.filter(|&column| graph[arguments[column]].is_atom());
+        let is_alone = rows.cells.len() == rows.arity;
+        let column = arguments
+            .iter()
+            .position(|&at| !is_alone && graph[at].is_atom());
         let lookup = column.and_then(|column| {
             rows.index(graph, column);
             Some((column, graph.token(graph[arguments[column]])?))
@@ -115,8 +116,8 @@ impl Search {
         let row_at =
             |position: u32| rows.row(indexed.map_or(position, |all| all[position as usize]));
         let mut candidates = (position..count).filter(|&position| {
-            let pairs = row_at(position).iter().zip(arguments);
-            may_hold(pairs.map(|(&cell, &value)| self.prospect_of_atom(graph, cell, value)))
+            let mut pairs = row_at(position).iter().zip(arguments);
+            is_alone || !pairs.any(|(&cell, &value)| clashes_with_atom(graph, cell, value))
         });
         let (Some(found), next) = (candidates.next(), candidates.next()) else {
             self.step = Step::Fail;
