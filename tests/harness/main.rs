@@ -15,6 +15,7 @@ mod library;
 mod machines;
 mod optimiser;
 mod prompt;
+mod runtime;
 mod scratch;
 mod stdlib;
 

@@ -1,6 +1,9 @@
 //! What a worker does when it reaches one of its limits.
 
 use std::sync::atomic::Ordering;
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::Duration;
 
 use super::heap::{self, Depth};
 use super::{Build, Value, Worker, assembly};
@@ -9,6 +12,7 @@ use crate::plain::messages;
 
 /// An eighth of this, or of the memory limit, is the most that speculation may allocate at once.
 const LARGEST_SPECULATION: Word = 512 << 20;
+const DETACHED_WATCH: Duration = Duration::from_millis(20);
 
 impl Worker {
     /// May collect, and serves interrupts. A long Rust loop calls this; it is one comparison.
@@ -116,15 +120,38 @@ impl Worker {
 
     /// May collect. Runs something slow that touches no value, such as reading input.
     pub fn blocking<T>(&mut self, work: impl FnOnce() -> T) -> T {
+        self.is_blocking = true;
         self.shared.world.leave();
         let result = work();
         self.shared.world.enter();
+        self.is_blocking = false;
         if self.shared.is_halted() {
             drop(result);
             self.obey_halt();
         }
         self.renew_limits();
         result
+    }
+
+    /// May collect. Runs a long computation that cannot poll. It gets a thread of its own, which
+    /// is left to finish unheeded if the run ends first.
+    pub fn detached<T: Send + 'static>(&mut self, work: impl FnOnce() -> T + Send + 'static) -> T {
+        let shared = self.shared;
+        let result = self.holding(Some(work), |worker, work| {
+            worker.hold_until_needed();
+            worker.blocking(|| {
+                let (work, (sender, receiver)) = (work.take()?, mpsc::channel());
+                let started = thread::Builder::new().spawn(move || drop(sender.send(work())));
+                while started.is_ok() && !shared.is_halted() {
+                    match receiver.recv_timeout(DETACHED_WATCH) {
+                        Err(RecvTimeoutError::Timeout) => {}
+                        outcome => return outcome.ok(),
+                    }
+                }
+                None
+            })
+        });
+        result.unwrap_or_else(|| self.run_out_of_memory(false))
     }
 
     /// Counts memory outside the heap against the limit; raises "out of memory" if it is over.

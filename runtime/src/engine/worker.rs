@@ -38,6 +38,7 @@ pub struct Worker {
     /// The frames of the open `attempt`s, innermost last.
     pub(super) handlers: Vec<Word>,
     pub(super) held: Vec<Held>,
+    pub(super) is_blocking: bool,
     pub(super) raised: Option<Stop>,
     /// Stands in an update frame for a thunk that another worker has finished.
     pub(super) spare_cell: [Word; 2],
@@ -110,6 +111,7 @@ impl Worker {
             tasking: Tasking::new(),
             handlers: Vec::new(),
             held: Vec::new(),
+            is_blocking: false,
             raised: None,
             spare_cell: [0; 2],
             aliased: PhantomPinned,

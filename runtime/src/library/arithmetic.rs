@@ -1,4 +1,4 @@
-//! Arithmetic beyond small integers and floats. Nothing here collects.
+//! Arithmetic beyond small integers and floats. Only `long_binary` collects.
 
 use std::cmp::Ordering;
 
@@ -13,6 +13,7 @@ use crate::plain::numbers::{self, Number};
 
 /// When both factors have more limbs than this, a faster method repays its copies.
 const SCHOOLBOOK_LIMBS: usize = 24;
+const LONG_LIMBS: usize = 1 << 13;
 
 /// Gives nothing if an operand is no number.
 pub fn binary(
@@ -30,6 +31,38 @@ pub fn binary(
         &number(right)?,
         worker.options().max_memory,
     );
+    let result = checked(worker, result);
+    Some(from_number(worker, result))
+}
+
+/// Whether a product, quotient or power of integers may take more than some milliseconds.
+#[inline]
+pub fn is_long(primitive: Primitive, left: Value, right: Value) -> bool {
+    match (left.view(), right.view()) {
+        (View::Big { limbs: first, .. }, View::Big { limbs: second, .. }) => {
+            first.len().min(second.len()) > LONG_LIMBS
+        }
+        (base, View::Small(exponent)) if primitive == Primitive::Power => {
+            let bits = match base {
+                View::Small(base) => base.unsigned_abs().checked_ilog2().unwrap_or(0) as usize,
+                View::Big { limbs, .. } => 64 * limbs.len(),
+                _ => 0,
+            };
+            bits.saturating_mul(exponent.max(0) as usize) > 2 * 64 * LONG_LIMBS
+        }
+        _ => false,
+    }
+}
+
+/// May collect. As `binary`, but Ctrl-C, the timeout and the other workers need not wait for it.
+pub fn long_binary(
+    worker: &mut Worker,
+    primitive: Primitive,
+    left: Value,
+    right: Value,
+) -> Option<Value> {
+    let (left, right, limit) = (number(left)?, number(right)?, worker.options().max_memory);
+    let result = worker.detached(move || numbers::binary(primitive, &left, &right, limit));
     let result = checked(worker, result);
     Some(from_number(worker, result))
 }

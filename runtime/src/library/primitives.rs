@@ -15,6 +15,11 @@ pub fn primitive(worker: &mut Worker, primitive: Primitive, operands: [Value; 3]
     use Primitive::*;
     let [first, second, _] = operands;
     let result = match primitive {
+        Multiply | Div | Mod | Quot | Rem | Power
+            if arithmetic::is_long(primitive, first, second) =>
+        {
+            arithmetic::long_binary(worker, primitive, first, second)
+        }
         Add | Subtract | Multiply | Divide | Div | Mod | Quot | Rem | Power | Atan2 => {
             arithmetic::binary(worker, primitive, first, second)
         }

@@ -34,6 +34,8 @@ const SMALLEST_SHARED_NURSERY: Word = 4 * MEGABYTE;
 const LARGEST_NURSERY: Word = 8 * MEGABYTE;
 /// Low, because a major collection of a small heap is cheap, and frees what old garbage drags along.
 const SMALLEST_OLD_LIMIT: Word = 512 * KILOBYTE;
+/// The old generation may double between major collections, or grow fourfold up to this size.
+const ROOMY_OLD_LIMIT: Word = 20 * MEGABYTE;
 /// So much of an emptied space is kept, to save faulting it in again.
 const KEPT_RESIDENT: Word = 8 * MEGABYTE;
 const STACK_STEP: Word = 256 * KILOBYTE;
@@ -239,8 +241,15 @@ impl Heap {
             .nursery_bytes
             .max(smallest)
             .min(self.spaces.limit / (8 * running as Word));
-        for worker in each_worker() {
-            self.empty_nursery(worker, if self.stress { 0 } else { nursery });
+        // The workers that are running get the same few nurseries each time, so the rest stay untouched.
+        let is_running = |worker: &&mut Worker| !worker.is_blocking && !worker.handlers.is_empty();
+        let running = each_worker()
+            .filter(is_running)
+            .map(|worker| (worker, nursery));
+        let others = each_worker().filter(|worker| !is_running(worker));
+        let others = others.map(|worker| (worker, nursery.min(SMALLEST_NURSERY)));
+        for (place, (worker, bytes)) in running.chain(others).enumerate() {
+            self.empty_nursery(worker, place, if self.stress { 0 } else { bytes });
         }
         books.time += started.elapsed();
         fits
@@ -279,7 +288,8 @@ impl Heap {
         books.largest_live = books.largest_live.max(copied);
         // The next major collection needs room for the old generation twice over.
         let room = self.spaces.limit.saturating_sub(self.bytes_outside()) / 2;
-        let wanted = 2 * copied + self.stack_bytes.load(Relaxed);
+        let wanted =
+            (2 * copied).max((4 * copied).min(ROOMY_OLD_LIMIT)) + self.stack_bytes.load(Relaxed);
         books.old_limit = wanted.max(SMALLEST_OLD_LIMIT).min(room);
         copied + copied / 8 <= room
     }
@@ -295,7 +305,7 @@ impl Heap {
         }
     }
 
-    fn empty_nursery(&self, worker: &mut Worker, bytes: Word) {
+    fn empty_nursery(&self, worker: &mut Worker, place: usize, bytes: Word) {
         let (start, end) = (worker.area.nursery.start, worker.context.heap_pointer);
         if self.stress {
             // SAFETY: all that was live in the nursery has been moved. A stale address now faults.
@@ -305,7 +315,7 @@ impl Heap {
             mapping::release(start + LARGEST_NURSERY..end);
         }
         // Past the small pages that the first nursery touched, where huge ones can be had.
-        let start = self.spaces.nursery(worker.index) + HUGE_PAGE;
+        let start = self.spaces.nursery(place) + HUGE_PAGE;
         worker.area.nursery = start..start + bytes;
         worker.context.heap_pointer = start;
     }

@@ -10,8 +10,9 @@ mod ticker;
 mod waiting;
 mod world;
 
-/// What `monitor` is built on. The models build it on their own.
+/// What `monitor` and `world` are built on. `runtime/models` builds them on a model checker.
 mod sync {
+    pub use std::sync::atomic::AtomicBool;
     pub use std::sync::{Condvar, Mutex};
 
     /// How long a waiting thread watches before it sleeps: about the cost of sleeping.

@@ -1,8 +1,9 @@
 //! Stopping the world. A worker is *in* the world while it may touch the heap.
 
-use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
+use std::sync::atomic::Ordering::SeqCst;
 
 use super::monitor::Monitor;
+use super::sync::AtomicBool;
 
 /// Work for the stopped workers; each passes its own index.
 type Job = &'static (dyn Fn(usize) + Sync);
