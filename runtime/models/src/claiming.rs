@@ -21,23 +21,28 @@ struct Thunk {
 }
 
 impl Thunk {
+    /// A store. Loom puts racing stores in no one order, as hardware does, unless they are swaps.
+    fn set(&self, state: usize) {
+        self.state.swap(state, Release);
+    }
+
     /// What `Force` does. `None` means that the worker would wait, or that it was cancelled.
     fn force(&self, worker: usize, is_cancelled: bool) -> Option<u32> {
         match self.state.load(Acquire) {
-            FRESH => self.state.store(CLAIMED + worker, Release),
+            FRESH => self.set(CLAIMED + worker),
             state if state < VALUE => return None,
             // SAFETY: loom checks the access.
             state => return Some(self.results[state - VALUE].with(|result| unsafe { *result })),
         }
         if is_cancelled {
             if self.state.load(Acquire) == CLAIMED + worker {
-                self.state.store(FRESH, Release);
+                self.set(FRESH);
             }
             return None;
         }
         // SAFETY: loom checks the access. Each evaluation makes an object of its own.
         self.results[worker].with_mut(|result| unsafe { *result = ANSWER });
-        self.state.store(VALUE + worker, Release);
+        self.set(VALUE + worker);
         Some(ANSWER)
     }
 }

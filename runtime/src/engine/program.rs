@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Value;
 use super::mapping::Mapping;
-use crate::contract::image::{FrameEntry, Image};
+use crate::contract::image::{FrameEntry, FunctionEntry, Image};
 use crate::contract::layout::Word;
 use crate::contract::site::SiteId;
 
@@ -115,6 +115,33 @@ impl Program {
             .binary_search_by_key(&start, |function| function.start)
             .ok()?;
         self.image.source_map.in_program(functions[index].tail_site)
+    }
+
+    /// The function that holds this offset of the code.
+    pub fn function(&self, offset: u32) -> Option<&'static FunctionEntry> {
+        let functions = &self.image.functions;
+        functions[..functions.partition_point(|function| function.start <= offset)].last()
+    }
+
+    /// As `own_site`, but a call with no site, such as a poll, takes the nearest in its function.
+    pub fn nearby_site(&self, address: Word) -> Option<SiteId> {
+        let (frames, index) = (&self.image.frames, self.frame_index(address)?);
+        if frames[index].site != SiteId::NOWHERE {
+            return self.own_site(address);
+        }
+        let offset = frames[index].return_offset;
+        let function = self.function(offset)?;
+        let first = frames.partition_point(|frame| frame.return_offset <= function.start);
+        (frames[first..].iter())
+            .take_while(|frame| frame.return_offset <= function.start + function.length)
+            .filter_map(|frame| {
+                Some((
+                    frame.return_offset.abs_diff(offset),
+                    self.image.source_map.in_program(frame.site)?,
+                ))
+            })
+            .min()
+            .map(|(_, site)| site)
     }
 
     pub fn name(&self, name: u32) -> &'static str {

@@ -12,6 +12,7 @@ use crate::plain::messages;
 
 /// An eighth of this, or of the memory limit, is the most that speculation may allocate at once.
 const LARGEST_SPECULATION: Word = 512 << 20;
+const ROOTS_STEP: Word = 1 << 18;
 const DETACHED_WATCH: Duration = Duration::from_millis(20);
 
 impl Worker {
@@ -75,6 +76,7 @@ impl Worker {
         if assembly::stack_pointer() < self.area.stack_floor {
             self.grow_stack();
         }
+        self.charge_root_stack();
         self.serve_scheduler();
         if self.context.heap_pointer + bytes > self.area.nursery.end {
             heap::collect(self, Depth::AsNeeded);
@@ -171,9 +173,22 @@ impl Worker {
         if end - self.area.nursery.start > self.shared.heap.largest_nursery() {
             let limit = self.shared.options.max_memory;
             let error = messages::out_of_heap(limit, self.running_function());
-            self.raise(error);
+            self.raise(error.at(self.rough_site()));
         }
         self.context.stack_limit.store(Word::MAX, Ordering::Relaxed);
+    }
+
+    /// The root stack counts against the limit too. A Rust loop may fill it without allocating,
+    /// so the ticker sends every worker here now and then.
+    fn charge_root_stack(&mut self) {
+        let bytes = (self.roots.height() * WORD_BYTES) as Word & !(ROOTS_STEP - 1);
+        let before = std::mem::replace(&mut self.charged_for_roots, bytes);
+        if bytes != before {
+            self.shared.heap.charge(bytes.wrapping_sub(before));
+            if bytes > before && self.shared.heap.is_near_limit() {
+                heap::collect(self, Depth::Major);
+            }
+        }
     }
 
     fn grow_stack(&mut self) {

@@ -4,6 +4,7 @@ use std::mem::ManuallyDrop;
 use std::ptr;
 
 use super::frames::{Entry, Frame, FrameKind};
+use super::program::Program;
 use super::value::{State, load};
 use super::worker::{MARK_KEEP, worker_of};
 use super::{Value, Worker};
@@ -40,7 +41,7 @@ impl Worker {
     /// Leaves the run, which is halted, without touching the heap.
     pub(super) fn obey_halt(&mut self) -> ! {
         let stop = self.shared.halted.get().expect("the run is halted").clone();
-        self.raised = Some(stop.at(self.site_within(MOST_FRAMES_WHEN_HALTING)));
+        self.raised = Some(stop.at(self.rough_site()));
         self.unwind_to(self.handlers[0], Value::NONE)
     }
 
@@ -86,10 +87,19 @@ impl Worker {
 
     /// The innermost place in the program's own text that is running, or `NOWHERE`.
     pub fn site(&self) -> SiteId {
-        self.site_within(usize::MAX)
+        self.find_site(usize::MAX, Program::own_site)
     }
 
-    fn site_within(&self, most_frames: usize) -> SiteId {
+    /// The place of what can happen anywhere: a timeout, or running out of memory.
+    pub(super) fn rough_site(&self) -> SiteId {
+        self.find_site(MOST_FRAMES_WHEN_HALTING, Program::nearby_site)
+    }
+
+    fn find_site(
+        &self,
+        most_frames: usize,
+        site_at: fn(&Program, Word) -> Option<SiteId>,
+    ) -> SiteId {
         let mut searches = self.search_places().peekable();
         let mut previous = 0;
         for frame in self.frames().take(most_frames) {
@@ -109,7 +119,7 @@ impl Worker {
             }
             if frame.kind() == FrameKind::Compiled && frame.address != previous {
                 previous = frame.address;
-                if let Some(site) = self.shared.program.own_site(frame.address) {
+                if let Some(site) = site_at(&self.shared.program, frame.address) {
                     return site;
                 }
             }
@@ -127,18 +137,17 @@ impl Worker {
     pub(super) fn running_function(&self) -> Option<&'static str> {
         let program = &self.shared.program;
         let sources = &program.image.source_map;
-        let site = sources
-            .site(self.site_within(MOST_FRAMES_WHEN_HALTING))
-            .or_else(|| {
-                let frame = self
-                    .frames()
-                    .find_map(|frame| program.frame(frame.address))?;
-                sources.site(frame.site)
-            })?;
-        sources
-            .definitions
-            .get(site.definition as usize)
-            .map(String::as_str)
+        if let Some(site) = sources.site(self.rough_site()) {
+            return sources
+                .definitions
+                .get(site.definition as usize)
+                .map(String::as_str);
+        }
+        let offset = self
+            .frames()
+            .find_map(|frame| program.offset(frame.address))?;
+        // The compiler tells the parts of one definition apart by a number after `#`.
+        program.function(offset - 1)?.name.split('#').next()
     }
 
     /// Gives up the thunks under evaluation above a frame. One that has kept its captured words

@@ -39,6 +39,7 @@ pub struct Worker {
     pub(super) handlers: Vec<Word>,
     pub(super) held: Vec<Held>,
     pub(super) is_blocking: bool,
+    pub(super) charged_for_roots: Word,
     pub(super) raised: Option<Stop>,
     /// Stands in an update frame for a thunk that another worker has finished.
     pub(super) spare_cell: [Word; 2],
@@ -112,6 +113,7 @@ impl Worker {
             handlers: Vec::new(),
             held: Vec::new(),
             is_blocking: false,
+            charged_for_roots: 0,
             raised: None,
             spare_cell: [0; 2],
             aliased: PhantomPinned,

@@ -120,6 +120,17 @@ impl<'a> Cycle<'a> {
             liveness.drop_dead_globals(&self.shared.program);
         }
         self.shared.jobs.sweep(|object| self.plan.survivor(object));
+        for &worker in self.workers {
+            // SAFETY: the world is stopped, and the other threads have left the collection.
+            let tasking = unsafe { &mut (*worker).tasking };
+            tasking.update_tasks(|thunk, is_hint| {
+                if is_hint {
+                    self.plan.survivor(thunk)
+                } else {
+                    Some(thunk)
+                }
+            });
+        }
         let leftovers = self
             .leftovers
             .into_inner()

@@ -137,9 +137,10 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
                 reached.values(1, if has_values { words - 1 } else { 0 })
             }
             _ => {
-                let (functions, offset) = (&program.image.functions, program.offset(reached.0));
-                let after = functions.partition_point(|function| Some(function.start) <= offset);
-                if let Some(function) = functions[..after].last() {
+                if let Some(function) = program
+                    .offset(reached.0)
+                    .and_then(|offset| program.function(offset))
+                {
                     self.reach_references(function.references);
                 }
                 &[]

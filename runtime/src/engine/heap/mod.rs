@@ -291,7 +291,7 @@ impl Heap {
         let wanted =
             (2 * copied).max((4 * copied).min(ROOMY_OLD_LIMIT)) + self.stack_bytes.load(Relaxed);
         books.old_limit = wanted.max(SMALLEST_OLD_LIMIT).min(room);
-        copied + copied / 8 <= room
+        copied + copied / 8 <= room && room > 0
     }
 
     fn resize_nursery(&self, books: &mut Books, survival: f64) {

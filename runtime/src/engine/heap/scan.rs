@@ -83,8 +83,11 @@ impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
         for mut trail in worker.searches.pinned.drain(..).filter(|_| !MAJOR) {
             self.visit_root(&mut trail.0, false);
         }
-        worker.tasking.update_tasks(|thunk| {
-            self.visit_root(&mut thunk.0, true);
+        worker.tasking.update_tasks(|mut thunk, is_hint| {
+            if !(is_hint && MAJOR) {
+                self.visit_root(&mut thunk.0, false);
+            }
+            Some(thunk)
         });
     }
 

@@ -9,7 +9,7 @@ use std::time::Instant;
 use crossbeam_deque::{Steal, Stealer, Worker as Deque};
 
 use super::span::Clock;
-use crate::contract::layout::Word;
+use crate::contract::layout::{CELL_STATE, Word};
 use crate::engine::value::State;
 use crate::engine::worker::MARK_KEEP;
 use crate::engine::{Value, Worker, assembly};
@@ -25,6 +25,8 @@ pub struct Task {
     thunk: Value,
     /// The sequential program might never evaluate it, even if it runs to its end.
     speculative: bool,
+    /// It comes from `par`, so it is worth nothing once the program has let go of the thunk.
+    is_hint: bool,
 }
 
 /// A worker's part in scheduling.
@@ -57,16 +59,15 @@ impl Tasking {
         self.tasks.stealer()
     }
 
-    /// For the collector: moves the tasks that nobody has begun, and drops the others.
-    pub fn update_tasks(&mut self, mut visit: impl FnMut(&mut Value)) {
+    /// For the collector: drops the tasks that have begun, and those that `moved` finds dead. It is
+    /// told whether a task is only a hint, which need not keep its thunk alive.
+    pub fn update_tasks(&mut self, mut moved: impl FnMut(Value, bool) -> Option<Value>) {
         for _ in 0..self.tasks.len() {
-            if let Some(mut task) = self.tasks.pop()
-                && task.thunk.get(crate::contract::layout::CELL_STATE) == Value::NONE
+            if let Some(task) = self.tasks.pop()
+                && task.thunk.get(CELL_STATE) == Value::NONE
+                && let Some(thunk) = moved(task.thunk, task.is_hint).filter(|thunk| thunk.is_cell())
             {
-                visit(&mut task.thunk);
-                if task.thunk.is_cell() {
-                    self.tasks.push(task);
-                }
+                self.tasks.push(Task { thunk, ..task });
             }
         }
     }
@@ -77,18 +78,23 @@ impl Worker {
     /// thunk might read the search's bindings.
     pub fn spark(&mut self, value: Value) {
         if self.search_depth() == 0 && self.options().threads > 1 {
-            self.offer(value.peek(), true);
+            self.push_task(value.peek(), true, true);
         }
     }
 
     /// Offers a thunk that can reach no unknown.
     pub(in crate::engine) fn offer(&mut self, thunk: Value, speculative: bool) {
+        self.push_task(thunk, speculative, false);
+    }
+
+    fn push_task(&mut self, thunk: Value, speculative: bool, is_hint: bool) {
         let tasks = &self.tasking.tasks;
         if thunk.is_cell() && matches!(thunk.state(), State::Fresh) && tasks.len() < MOST_TASKS {
             let was_empty = tasks.is_empty();
             tasks.push(Task {
                 thunk,
                 speculative: speculative || self.is_speculating(),
+                is_hint,
             });
             self.shared.scheduler.offered.fetch_add(1, Relaxed);
             // A stream of tiny hints must not wake a worker for each: the heartbeat will.

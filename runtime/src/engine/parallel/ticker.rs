@@ -63,6 +63,7 @@ pub(in crate::engine) fn tick(shared: &Shared, started: Instant) {
         } else {
             FIRST_BEAT
         };
+    let mut last_watch = started;
     while !shared.is_halted() {
         if options.interrupt.is_raised() {
             return shared.halt(Stop::Interrupted);
@@ -91,6 +92,10 @@ pub(in crate::engine) fn tick(shared: &Shared, started: Instant) {
             scheduler.beat();
             last_beat = Instant::now();
             sleep = sleep.min(interval);
+        }
+        if last_watch.elapsed() >= WATCH_INTERVAL {
+            last_watch = Instant::now();
+            scheduler.each_worker(|worker| worker.interrupt());
         }
         pulse.woken.sleep_unless(sleep, |&woken| woken);
         pulse.woken.with(|woken| *woken = false);
