@@ -70,16 +70,10 @@ impl Shared {
         state: &'static RunState,
     ) -> io::Result<Shared> {
         let program = Program::load(image)?;
-        let scheduler = Scheduler::new(
-            options,
-            is_set("SUPER_STEAL_STRESS"),
-            is_set("SUPER_MEASURE_SPAN"),
-        );
-        let heap = Heap::new(
-            options.max_memory,
-            scheduler.most_workers(),
-            is_set("SUPER_GC_STRESS"),
-        )?;
+        let workers = Scheduler::workers_for(options.threads);
+        let heap = Heap::new(options.max_memory, workers, is_set("SUPER_GC_STRESS"))?;
+        let (stress, every_beat) = (is_set("SUPER_STEAL_STRESS"), is_set("SUPER_MEASURE_SPAN"));
+        let scheduler = Scheduler::new(options, heap.spaces.workers as usize, stress, every_beat);
         heap.make_globals(&program);
         let (world, halted) = (World::default(), OnceLock::new());
         Ok(Shared {

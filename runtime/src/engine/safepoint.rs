@@ -171,7 +171,7 @@ impl Worker {
             self.cancel_if_speculating();
         }
         if end - self.area.nursery.start > self.shared.heap.largest_nursery() {
-            let limit = self.shared.options.max_memory;
+            let limit = self.shared.heap.spaces.limit as usize;
             let error = messages::out_of_heap(limit, self.running_function());
             self.raise(error.at(self.rough_site()));
         }
@@ -209,7 +209,10 @@ impl Worker {
         } else {
             messages::out_of_heap
         };
-        let error = describe(self.shared.options.max_memory, self.running_function());
+        let error = describe(
+            self.shared.heap.spaces.limit as usize,
+            self.running_function(),
+        );
         self.shared.halt(error.into());
         self.obey_halt()
     }

@@ -4,6 +4,7 @@
 //! pushes those of its slots that hold something to move. That goes depth first, which also puts
 //! an object next to the one that is read after it.
 
+use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use super::cycle::Cycle;
@@ -21,6 +22,7 @@ const LARGE_BYTES: Word = 1 << 10;
 const HUGE_BYTES: Word = 1 << 20;
 /// How many slots a thread visits between looking at the others.
 const SLOTS_BETWEEN_CHECKS: u32 = 256;
+const FETCH_AHEAD: usize = 8;
 
 /// What moves where in one collection.
 #[derive(Clone, Copy)]
@@ -190,6 +192,27 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
                 self.share_half();
             }
         }
+    }
+
+    /// Visits old slots, and all that they lead to. They are scattered, and so is what they hold,
+    /// so both are fetched some way ahead.
+    pub fn visit_remembered(&mut self, slots: &[Word]) {
+        for (index, &slot) in slots.iter().enumerate() {
+            if let Some(&later) = slots.get(index + 2 * FETCH_AHEAD) {
+                prefetch(later);
+                prefetch(load(slots[index + FETCH_AHEAD] as *const Word));
+            }
+            self.add_slots(&[slot]);
+            if SHARED && self.cycle.hungry.load(Ordering::Relaxed) > 0 && slots.len() - index > 64 {
+                let (own, spare) = slots[index + 1..].split_at((slots.len() - index) / 2);
+                self.cycle.share(spare);
+                return self.visit_remembered(own);
+            }
+            if index % FETCH_AHEAD == 0 {
+                self.drain();
+            }
+        }
+        self.drain();
     }
 
     /// An old object's children are promoted with it, or they would only be copied twice. But a
@@ -377,6 +400,7 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
             } else {
                 self.plan.from.has(word)
             };
+        prefetch(if wanted { word } else { slot as Word });
         top.wrapping_add(usize::from(wanted))
     }
 
@@ -457,6 +481,13 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
         self.end = stack.as_mut_ptr().wrapping_add(stack.capacity());
         stack.clear();
     }
+}
+
+/// The collector's time is mostly cache misses.
+#[inline(always)]
+fn prefetch(address: Word) {
+    // SAFETY: a prefetch never faults, whatever its address.
+    unsafe { _mm_prefetch::<_MM_HINT_T0>(address as *const i8) }
 }
 
 /// For the stack of slots, and for a copy that no other thread can see yet.

@@ -30,14 +30,16 @@ const FIRST_NURSERY: Word = 256 * KILOBYTE;
 /// Fits a second-level cache. It grows while much of it survives.
 const SMALLEST_NURSERY: Word = 512 * KILOBYTE;
 /// With several workers running, each collection also costs a meeting.
-const SMALLEST_SHARED_NURSERY: Word = 4 * MEGABYTE;
-const LARGEST_NURSERY: Word = 8 * MEGABYTE;
+const SMALLEST_SHARED_NURSERY: Word = 2 * MEGABYTE;
+const LARGEST_NURSERY: Word = 4 * MEGABYTE;
 /// Low, because a major collection of a small heap is cheap, and frees what old garbage drags along.
 const SMALLEST_OLD_LIMIT: Word = 512 * KILOBYTE;
 /// The old generation may double between major collections, or grow fourfold up to this size.
 const ROOMY_OLD_LIMIT: Word = 20 * MEGABYTE;
 /// So much of an emptied space is kept, to save faulting it in again.
 const KEPT_RESIDENT: Word = 8 * MEGABYTE;
+/// All nurseries together take at most one part in so many of the memory limit.
+const NURSERY_SHARE: Word = 32;
 const STACK_STEP: Word = 256 * KILOBYTE;
 /// Under stress, one collection in so many is major while the heap is small.
 const STRESS_MAJOR_PERIOD: u64 = 7;
@@ -237,10 +239,8 @@ impl Heap {
         } else {
             0
         };
-        let nursery = books
-            .nursery_bytes
-            .max(smallest)
-            .min(self.spaces.limit / (8 * running as Word));
+        let nursery = (books.nursery_bytes.max(smallest))
+            .min(self.spaces.limit / (NURSERY_SHARE * running as Word));
         // The workers that are running get the same few nurseries each time, so the rest stay untouched.
         let is_running = |worker: &&mut Worker| !worker.is_blocking && !worker.handlers.is_empty();
         let running = each_worker()
@@ -257,23 +257,17 @@ impl Heap {
 
     /// Swaps the spaces after a collection, and decides on the next. Gives whether all fits.
     fn settle(&self, books: &mut Books, major: bool, survivor_top: Word, young: Word) -> bool {
-        let release = |start: Word, used: Word| {
-            mapping::release(start + KEPT_RESIDENT..start + used + HUGE_PAGE)
-        };
-        if books.survivor_bytes > 2 * KEPT_RESIDENT {
-            release(
-                self.spaces.survivors(books.survivor_side).start,
-                books.survivor_bytes,
-            );
+        let kept = KEPT_RESIDENT.min(self.spaces.limit / NURSERY_SHARE);
+        if books.survivor_bytes > 2 * kept {
+            let start = self.spaces.survivors(books.survivor_side).start;
+            mapping::release(start + kept..start + books.survivor_bytes + HUGE_PAGE);
         }
         books.survivor_side ^= 1;
         books.survivor_bytes = survivor_top - self.spaces.survivors(books.survivor_side).start;
 
         let before = self.old_bytes.load(Relaxed);
-        if major {
-            release(self.spaces.old(books.old_side).start, before);
-            books.old_side ^= 1;
-        }
+        let emptied = self.spaces.old(books.old_side).start;
+        books.old_side ^= usize::from(major);
         let old = self.old_top.load(Relaxed) - self.spaces.old(books.old_side).start;
         self.old_bytes.store(old, Relaxed);
         let copied = books.survivor_bytes + old - if major { 0 } else { before };
@@ -284,10 +278,17 @@ impl Heap {
             return true;
         }
 
+        // The next major collection would fault in as much as is live.
+        mapping::release(emptied + kept.max(copied)..emptied + before + HUGE_PAGE);
         books.major_collections += 1;
         books.largest_live = books.largest_live.max(copied);
         // The next major collection needs room for the old generation twice over.
-        let room = self.spaces.limit.saturating_sub(self.bytes_outside()) / 2;
+        let young = 4 * LARGEST_NURSERY.min(self.spaces.limit / NURSERY_SHARE);
+        let room = self
+            .spaces
+            .limit
+            .saturating_sub(self.bytes_outside() + young)
+            / 2;
         let wanted =
             (2 * copied).max((4 * copied).min(ROOMY_OLD_LIMIT)) + self.stack_bytes.load(Relaxed);
         books.old_limit = wanted.max(SMALLEST_OLD_LIMIT).min(room);

@@ -70,10 +70,7 @@ impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
             worker.remove_barriers_below(Word::MAX);
             worker.roots.clean = 0;
         } else {
-            for slots in remembered.chunks(1 << 12) {
-                self.add_slots(slots);
-                self.drain();
-            }
+            self.visit_remembered(remembered);
         }
         self.scan_frames(worker);
         self.scan_root_stack(&mut worker.roots);

@@ -27,7 +27,7 @@ pub struct Spaces {
     /// The most that one stack or one nursery may use.
     pub worker_limit: Word,
     base: Word,
-    workers: Word,
+    pub workers: Word,
 }
 
 /// One worker's parts.
@@ -43,9 +43,9 @@ pub struct Area {
 }
 
 impl Spaces {
-    /// If the process may not have so much address space, the limit is lowered to suit.
+    /// If the process may not have so much address space, it gets one worker, and then a lower limit.
     pub fn reserve(limit: Word, workers: usize) -> io::Result<Spaces> {
-        let (mut limit, workers) = (limit.min(LARGEST_LIMIT), workers as Word);
+        let (mut limit, mut workers) = (limit.min(LARGEST_LIMIT), workers as Word);
         loop {
             let worker_limit = limit.min(LARGEST_WORKER_SPACE / workers);
             let length = 4 * span(2 * limit) + 3 * workers * span(worker_limit) + HUGE_PAGE;
@@ -60,6 +60,7 @@ impl Spaces {
                         workers,
                     });
                 }
+                Err(_) if workers > 1 => workers = 1,
                 Err(error) if limit <= SMALLEST_RETRY => return Err(error),
                 Err(_) => limit /= 2,
             }

@@ -15,8 +15,8 @@ mod sync {
     pub use std::sync::atomic::AtomicBool;
     pub use std::sync::{Condvar, Mutex};
 
-    /// How long a waiting thread watches before it sleeps: about the cost of sleeping.
-    pub const SPIN: std::time::Duration = std::time::Duration::from_micros(60);
+    /// How long a waiting thread watches before it sleeps: a few times the cost of waking.
+    pub const SPIN: std::time::Duration = std::time::Duration::from_micros(150);
 }
 
 pub use monitor::Monitor;

@@ -68,16 +68,17 @@ impl Turns {
 }
 
 impl Scheduler {
-    pub fn new(options: &Options, stress: bool, every_beat: bool) -> Scheduler {
-        let threads = options.threads.max(1);
-        let most = if threads == 1 {
+    /// How many workers a run may come to have.
+    pub fn workers_for(threads: usize) -> usize {
+        if threads <= 1 {
             1
         } else {
-            threads
-                .saturating_mul(2)
-                .saturating_add(12)
-                .min(MOST_WORKERS)
-        };
+            (2 * threads.min(MOST_WORKERS) + 12).min(MOST_WORKERS)
+        }
+    }
+
+    pub fn new(options: &Options, most: usize, stress: bool, every_beat: bool) -> Scheduler {
+        let threads = options.threads.clamp(1, most);
         Scheduler {
             threads,
             stress,
