@@ -18,8 +18,13 @@ fn dump(stage: &str, program: &str) -> String {
 
 /// The listing of the one function whose heading starts so.
 fn function(listing: &str, heading: &str) -> String {
-    let mut found = listing.split("\n\n").filter(|text| text.trim_start().starts_with(heading));
-    found.next().unwrap_or_else(|| panic!("no {heading} in\n{listing}")).to_string()
+    let mut found = listing
+        .split("\n\n")
+        .filter(|text| text.trim_start().starts_with(heading));
+    found
+        .next()
+        .unwrap_or_else(|| panic!("no {heading} in\n{listing}"))
+        .to_string()
 }
 
 fn assert_engines_agree(program: &str) {
@@ -37,7 +42,8 @@ fn supercombinators_of_functions() {
 
 #[test]
 fn supercombinators_of_a_relation() {
-    let program = "rel last [x] x\nrel last (_ : rest) x :- last rest x\nmain = {x | last [1, 2] x}";
+    let program =
+        "rel last [x] x\nrel last (_ : rest) x :- last rest x\nmain = {x | last [1, 2] x}";
     insta::assert_snapshot!(dump("supercombinators", program));
 }
 
@@ -53,7 +59,8 @@ fn asm() {
 
 #[test]
 fn an_accumulator_needs_no_thunks() {
-    let program = "go 0 total = total\ngo n total = go (n - 1) (total + n)\nmain = (go 9 0, go 8 1)";
+    let program =
+        "go 0 total = total\ngo n total = go (n - 1) (total + n)\nmain = (go 9 0, go 8 1)";
     let listing = dump("supercombinators", program);
     assert!(listing.contains("loop "), "{listing}");
     assert!(!listing.contains("new go"), "{listing}");
@@ -86,7 +93,10 @@ main = length [low | some low high. part [1 .. 1000] 500 low high]";
     let scratch = Scratch::with(&[("main.super", program)]);
     let ran = scratch.run(&["run", "--stats", "main.super"]);
     assert_eq!(ran.output, "1\n");
-    let choices = ran.errors.lines().find_map(|line| line.trim().strip_prefix("choices"));
+    let choices = ran
+        .errors
+        .lines()
+        .find_map(|line| line.trim().strip_prefix("choices"));
     assert_eq!(choices.map(str::trim), Some("0"), "{}", ran.errors);
 }
 
@@ -95,7 +105,17 @@ fn division_by_a_constant_is_exact_at_the_edges_of_a_word() {
     let mut program = String::from(
         "edges = [s * (2 ^ p + d) | p <- [0, 3, 31, 61, 62], d <- [-2 .. 1], s <- [1, -1]]\nmain = do\n",
     );
-    for divisor in [1_i64, 2, 3, 7, 64, 1000003, (1 << 61) + 1, (1 << 62) - 1, -5] {
+    for divisor in [
+        1_i64,
+        2,
+        3,
+        7,
+        64,
+        1000003,
+        (1 << 61) + 1,
+        (1 << 62) - 1,
+        -5,
+    ] {
         let each = ["div", "mod", "quot", "rem"].map(|name| format!("n `{name}` ({divisor})"));
         program += &format!("  print [({}) | n <- edges]\n", each.join(", "));
     }

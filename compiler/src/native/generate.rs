@@ -18,6 +18,9 @@ const FUNCTIONS_FOR_A_THREAD: usize = 12;
 /// The emitter recurses as deep as a function is nested. Only what is touched is mapped.
 const STACK_BYTES: usize = 1 << 30;
 
+/// Beyond this, the better register allocator takes more than linear time.
+const MOST_INSTRUCTIONS_FOR_BACKTRACKING: usize = 20_000;
+
 pub struct MachineCode {
     pub id: FunctionId,
     pub bytes: Vec<u8>,
@@ -45,14 +48,17 @@ pub fn generate(
     options: &Options,
     listing: Option<Stage>,
 ) -> Vec<MachineCode> {
-    let isa = target(options);
+    let [thorough, quick] =
+        ["backtracking", "single_pass"].map(|allocator| target(options, allocator));
     let next = AtomicUsize::new(0);
     let work = || {
         let mut context = Context::new();
         let mut done = Vec::new();
         while let Some((id, liveness)) = functions.get(next.fetch_add(1, Ordering::Relaxed)) {
             let emitted = emit(program, *id, liveness);
-            done.push(compile(*id, emitted, &mut context, &*isa, listing));
+            let is_huge = emitted.function.dfg.num_insts() > MOST_INSTRUCTIONS_FOR_BACKTRACKING;
+            let isa = if is_huge { &quick } else { &thorough };
+            done.push(compile(*id, emitted, &mut context, &**isa, listing));
         }
         done
     };
@@ -83,7 +89,7 @@ pub fn generate(
 }
 
 /// Plain x86-64, so that a built executable runs on any such machine.
-fn target(options: &Options) -> OwnedTargetIsa {
+fn target(options: &Options, allocator: &str) -> OwnedTargetIsa {
     let mut flags = settings::builder();
     for (name, value) in [
         // The emitter leaves the mid-end nothing to gain, and relies on each load being done where
@@ -92,6 +98,7 @@ fn target(options: &Options) -> OwnedTargetIsa {
         ("enable_pinned_reg", "true"),
         ("preserve_frame_pointers", "true"),
         ("unwind_info", "false"),
+        ("regalloc_algorithm", allocator),
         (
             "enable_verifier",
             if options.verify { "true" } else { "false" },

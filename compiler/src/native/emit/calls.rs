@@ -149,6 +149,8 @@ impl Emitter<'_> {
         let (first, tag) = object_layout(self.function.kind);
         if self.function.kind == CodeKind::Choice {
             self.backtrack_to(object);
+            // Pushing this choice checked the heap, and it runs only once.
+            self.state.allocated = true;
         }
         for (index, &variable) in self.function.captured.iter().enumerate() {
             let value = self.load(object, field(first + index, tag));

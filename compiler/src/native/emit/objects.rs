@@ -102,24 +102,54 @@ impl Emitter<'_> {
             self.define(variable, boxed, Kind::FLOAT);
             next += FLOAT_WORDS;
         }
-        let mut starts = Vec::new();
+        let mut placed = Vec::new();
         for &(variable, object) in objects {
-            let (words, tag) = self.shape_of(object);
-            let pointer = self.add(base, i64::from(field(next, 0)) + tag as i64);
-            self.define(variable, pointer, self.program.kinds.variable(variable));
-            let entry = self.state.entry(variable);
-            entry.is_cell = tag == TAG_CELL;
-            if tag != TAG_CELL {
-                entry.kind = entry.kind.evaluated();
+            placed.push((variable, object, next));
+            next += self.shape_of(object).0;
+        }
+        // Each word is stored as soon as it is made, which takes few registers.
+        for &(variable, object, start) in &placed {
+            let mut next = self.store_leading(object, base, start);
+            for &atom in held(object) {
+                let is_later = atom
+                    .variable()
+                    .is_some_and(|each| self.state.find(each).is_none());
+                if is_later && let Some(later) = placed.iter().find(|later| atom == later.0.into())
+                {
+                    self.point_at(later.0, later.1, base, later.2);
+                }
+                let word = self.word(atom);
+                self.store(word, base, field(next, 0));
+                next += 1;
             }
-            starts.push(next);
-            next += words;
+            let pointer = self.point_at(variable, object, base, start);
+            if self.is_choice(object) {
+                self.push_choice(pointer);
+            }
         }
-        for (&(variable, object), start) in objects.iter().zip(starts) {
-            let mut words = self.leading(variable, object);
-            words.extend(self.words(held(object)));
-            self.store_words(&words, base, start);
-        }
+    }
+
+    fn point_at(
+        &mut self,
+        variable: Variable,
+        object: &Object,
+        base: Value,
+        start: usize,
+    ) -> Value {
+        let tag = self.shape_of(object).1;
+        let pointer = self.add(base, i64::from(field(start, 0)) + tag as i64);
+        let kind = self.program.kinds.variable(variable);
+        self.define(
+            variable,
+            pointer,
+            if tag == TAG_CELL {
+                kind
+            } else {
+                kind.evaluated()
+            },
+        );
+        self.state.entry(variable).is_cell = tag == TAG_CELL;
+        pointer
     }
 
     pub fn store_words(&mut self, words: &[Value], base: Value, start: usize) {
@@ -145,24 +175,26 @@ impl Emitter<'_> {
         }
     }
 
-    /// The words before those that the object holds.
-    fn leading(&mut self, variable: Variable, object: &Object) -> Vec<Value> {
-        match *object {
-            Object::Construct(reserved::CONS, _) => Vec::new(),
-            Object::Construct(name, ref fields) => {
-                vec![self.constant(layout::construction_header(name, fields.len()))]
-            }
-            Object::Closure(id, _) => {
-                let mut words = vec![self.code_address(id)];
-                match self.program.unit.function(id).kind {
-                    CodeKind::Thunk => words.push(self.constant(0)),
-                    CodeKind::Choice => words.extend(self.push_choice(variable)),
-                    _ => {}
-                }
-                words
-            }
-            _ => vec![self.read_context(context!(stamp)), self.constant(0)],
+    /// Stores the words before those that the object holds, and gives the index of the next.
+    fn store_leading(&mut self, object: &Object, base: Value, start: usize) -> usize {
+        let (header, length) = match *object {
+            Object::Construct(reserved::CONS, _) => return start,
+            Object::Construct(name, ref fields) => (
+                self.constant(layout::construction_header(name, fields.len())),
+                1,
+            ),
+            Object::Closure(id, _) => (
+                self.code_address(id),
+                object_layout(self.program.unit.function(id).kind).0,
+            ),
+            _ => (self.read_context(context!(stamp)), layout::CELL_STATE + 1),
+        };
+        self.store(header, base, field(start, 0));
+        if self.shape_of(object).1 == TAG_CELL {
+            let unevaluated = self.constant(0);
+            self.store(unevaluated, base, field(start + layout::CELL_STATE, 0));
         }
+        start + length
     }
 
     fn reserve(&mut self, words: usize) -> Value {

@@ -310,17 +310,22 @@ impl Emitter<'_> {
         self.write_context(zero, offset);
     }
 
-    /// Makes a new choice the newest, and gives the state that it must save.
-    pub fn push_choice(&mut self, choice: Variable) -> [Value; 3] {
-        let saved = [context!(choice), context!(trail), context!(threshold)];
-        let saved = saved.map(|offset| self.read_context(offset));
-        let (stamp, choice) = (self.advance_stamp(), self.fetch(choice));
+    /// Saves the search's state in a new choice, and makes that the newest.
+    pub fn push_choice(&mut self, choice: Value) {
+        for (index, offset) in [
+            (CHOICE_PREVIOUS, context!(choice)),
+            (CHOICE_TRAIL, context!(trail)),
+            (CHOICE_THRESHOLD, context!(threshold)),
+        ] {
+            let saved = self.read_context(offset);
+            self.store(saved, choice, field(index, TAG_BOXED));
+        }
+        let stamp = self.advance_stamp();
         self.write_context(stamp, context!(threshold));
         self.write_context(choice, context!(choice));
         let count = self.read_context(context!(choices));
         let count = self.add(count, 1);
         self.write_context(count, context!(choices));
-        saved
     }
 
     /// A worker that follows a path to stolen work may have to leave the choice just pushed.

@@ -119,9 +119,9 @@ impl<'a> Emitter<'a> {
         cases: &mut [(Word, usize)],
         reached: &mut Reached,
     ) -> Vec<Path> {
-        let word = self.word(subject);
+        let (word, kind) = (self.word(subject), self.kind(subject));
         let mut unmatched = self.dispatch(word, cases, 1, reached);
-        if !self.kind(subject).may_be(Kind::FLOAT) {
+        if !kind.may_be(Kind::FLOAT) {
             return unmatched;
         }
         self.join(std::mem::take(&mut unmatched));

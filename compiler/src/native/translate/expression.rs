@@ -13,6 +13,9 @@ use crate::native::tree::{
 /// A written list is built this many cells at a time, which keeps each function small.
 const CELLS_AT_ONCE: usize = 32;
 
+/// The same for nested constructions, such as the actions of a long `do`.
+const DEEPEST_AT_ONCE: usize = 12;
+
 impl<'a> Translator<'a> {
     pub fn tail(&mut self, expression: &'a Expression) -> Block {
         let mut statements = Vec::new();
@@ -74,8 +77,16 @@ impl<'a> Translator<'a> {
             Expression::Local(local) => self.local(*local),
             Expression::Global(global, site) => self.global(*global, *site, out),
             Expression::Literal(literal) => self.unit.constants.literal(literal),
+            Expression::Construct(..) if self.nesting == DEEPEST_AT_ONCE => {
+                self.nesting = 0;
+                let thunk = self.allocate_object(expression, out);
+                self.nesting = DEEPEST_AT_ONCE;
+                thunk
+            }
             Expression::Construct(name, fields) => {
+                self.nesting += 1;
                 let fields = self.all_lazy(fields, out);
+                self.nesting -= 1;
                 self.construct(name.0, fields, out)
             }
             Expression::List(elements, rest) => self.list(elements, rest, out),

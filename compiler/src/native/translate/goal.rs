@@ -8,9 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::{Meaning, Translator, variable_of};
 use crate::core::{Expression, GlobalId, Goal, LocalId, SiteId, Term};
-use crate::native::tree::{
-    Arm, Atom, Block, Code, CodeKind, End, Object, Operation, Shape, Statement, Step, Variable,
-};
+use crate::native::tree::{Atom, Block, Code, CodeKind, End, Object, Operation, Statement, Step};
 
 /// The unknowns that have been introduced but not yet used. One whose first use is a side of an
 /// equation never gets a cell; any other gets it just before the goal that first uses it.
@@ -223,19 +221,20 @@ impl<'a> Translator<'a> {
         }
     }
 
-    /// Equates an unborn unknown with a word, making a cell only if the word has no value yet.
+    /// Equates an unborn unknown with a word, making a cell only if the word must wait.
     fn define(&mut self, local: LocalId, value: Atom, site: SiteId, out: &mut Vec<Statement>) {
         self.unborn.levels.remove(&local);
-        let defined = self.unit.supply.label();
-        let mut slow = Vec::new();
+        let (defined, blocked) = (self.unit.supply.label(), self.unit.supply.label());
+        let attempt = Step::new(Operation::Resolve, vec![value], site).or_exit(blocked);
+        let attempt = Block::new(
+            vec![Statement::Run(attempt)],
+            End::Jump(defined, vec![value]),
+        );
+        let mut slow = vec![Statement::labelled(blocked, Vec::new(), attempt)];
         let unknown = self.allocate(Object::Unknown, &mut slow);
         self.require(equation(unknown, value, true, site), &mut slow);
         let slow = Block::new(slow, End::Jump(defined, vec![unknown]));
-        let arms = vec![Arm::new(Shape::Cell, Vec::new(), slow)];
-        let choose = End::switch(value, arms, End::Jump(defined, vec![value]));
-        let parameters: Vec<Variable> = vec![variable_of(local)];
-        out.push(resolve(value, site));
-        out.push(Statement::labelled(defined, parameters, choose.into()));
+        out.push(Statement::labelled(defined, vec![variable_of(local)], slow));
     }
 
     /// Goes on if the test passes, and fails otherwise.

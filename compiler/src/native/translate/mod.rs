@@ -52,6 +52,7 @@ pub fn translate(mut program: Program) -> Unit {
         entry_barrier: Atom::integer(0),
         searches_fairly: false,
         has_coroutines: control::has_coroutines(&program),
+        nesting: 0,
         joins: join::Joins::default(),
     };
     translator.main();
@@ -80,6 +81,8 @@ struct Translator<'a> {
     entry_barrier: Atom,
     searches_fairly: bool,
     has_coroutines: bool,
+    /// How many constructions lie around the expression being translated.
+    nesting: usize,
     joins: join::Joins,
 }
 

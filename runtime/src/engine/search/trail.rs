@@ -28,7 +28,14 @@ impl Worker {
     pub fn bind(&mut self, unknown: Value, value: Value) {
         if unknown.get(CELL_STATE) != Value::NONE {
             self.bind_watched(unknown, value);
-        } else if unknown.header() < self.context.threshold {
+        } else {
+            self.bind_unwatched(unknown, value);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn bind_unwatched(&mut self, unknown: Value, value: Value) {
+        if unknown.header() < self.context.threshold {
             self.trail(self.context.entry_header, unknown, value);
         } else {
             self.write(unknown, CELL_STATE, value);
@@ -79,7 +86,7 @@ impl Worker {
     }
 
     /// Needs no write barrier: the collector visits the cell's state when it moves the entry.
-    #[inline]
+    #[inline(always)]
     fn trail(&mut self, header: Word, cell: Value, value: Value) {
         let entry = self.entry(
             header,
@@ -89,7 +96,7 @@ impl Worker {
         cell.set(CELL_STATE, entry);
     }
 
-    #[inline]
+    #[inline(always)]
     fn entry(&mut self, header: Word, fields: [Value; ENTRY_WORDS - 1]) -> Value {
         Value(self.object(header, &fields).0 - TAG_BOXED)
     }

@@ -8,6 +8,8 @@ use crate::engine::value::{CONSTRUCTION, field_count};
 use crate::engine::{Build, Next, Value, View, Worker};
 use crate::library::hooks;
 
+const MOST_FLAT_FIELDS: usize = 8;
+
 /// What one pair comes to.
 enum Step {
     Holds,
@@ -37,22 +39,34 @@ impl Worker {
         if !is_ordinary || header != right.header() {
             return None;
         }
-        let count = field_count(header);
-        let pairs = || left.values(1, count).iter().zip(right.values(1, count));
-        for (&first, &second) in pairs() {
+        // The pairs that hold an unknown, which are few.
+        let (mut open, mut length) = ([(Value::NONE, Value::NONE); MOST_FLAT_FIELDS], 0);
+        let count = Some(field_count(header)).filter(|&count| count <= MOST_FLAT_FIELDS)?;
+        for (&first, &second) in left.values(1, count).iter().zip(right.values(1, count)) {
             let (first, second) = (self.flat_field(first)?, self.flat_field(second)?);
-            if first != second && !first.is_cell() && !second.is_cell() {
+            let has_unknown = first.is_cell() | second.is_cell();
+            if (first != second) & !has_unknown {
                 return Some(false);
             }
+            open[length % MOST_FLAT_FIELDS] = (first, second);
+            length += usize::from(has_unknown);
         }
-        for (&first, &second) in pairs() {
+        for &(first, second) in &open[..length] {
+            // An earlier pair may have bound one of these.
             let (first, second) = (self.flat_field(first)?, self.flat_field(second)?);
             match (first.is_cell(), second.is_cell()) {
                 _ if first == second => {}
                 (false, false) => return Some(false),
-                (true, true) => self.equate_unknowns(first, second),
-                (true, false) => self.bind(first, second),
-                (false, true) => self.bind(second, first),
+                _ => {
+                    let is_first =
+                        !second.is_cell() || (first.is_cell() && first.header() >= second.header());
+                    let (newer, other) = if is_first {
+                        (first, second)
+                    } else {
+                        (second, first)
+                    };
+                    self.bind_unwatched(newer, other);
+                }
             }
         }
         Some(true)

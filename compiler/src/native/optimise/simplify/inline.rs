@@ -47,14 +47,11 @@ struct Unfolding {
 }
 
 impl Unfoldings {
-    pub fn new(unit: &Unit, graph: &CallGraph, inlining: Inlining) -> Unfoldings {
+    pub fn new(graph: &CallGraph, inlining: Inlining) -> Unfoldings {
         let mut called_once = FxHashSet::default();
         if inlining == Inlining::SingleCalls {
             let callers = graph.callers();
-            let is_single = |id: &FunctionId| match callers[id.index()][..] {
-                [caller] => !unit.function(caller).goal,
-                _ => false,
-            };
+            let is_single = |id: &FunctionId| callers[id.index()].len() == 1;
             called_once.extend(graph.functions().filter(is_single));
         }
         Unfoldings {
@@ -92,7 +89,8 @@ impl Unfoldings {
         {
             return;
         }
-        if function.body.only_raises() {
+        // A clause that has a function of its own has it to keep its relation small.
+        if function.body.only_raises() || (function.goal && size > 2) {
             return;
         }
         // No cycle of functions may all be inlined, or inlining would not end.
@@ -143,9 +141,7 @@ impl Simplifier<'_> {
         let worth_it = unfolding.size <= ALWAYS
             || self.unfoldings.called_once.contains(&callee)
             || given(&unfolding.applied, &|atom| self.arity(atom).is_some())
-            || (unfolding.size <= FOR_A_SHAPE
-                && !function.goal
-                && given(&unfolding.taken_apart, &is_built));
+            || (unfolding.size <= FOR_A_SHAPE && given(&unfolding.taken_apart, &is_built));
         if !worth_it || unfolding.size >= self.fuel {
             return None;
         }

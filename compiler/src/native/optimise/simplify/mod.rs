@@ -35,7 +35,7 @@ const MOST_ROUNDS: usize = 8;
 
 pub fn simplify(unit: &mut Unit, inlining: Inlining) {
     let graph = CallGraph::of(unit);
-    let mut unfoldings = Unfoldings::new(unit, &graph, inlining);
+    let mut unfoldings = Unfoldings::new(&graph, inlining);
     for group in &graph.groups {
         // Small functions first: they are the ones worth inlining into the rest of their group.
         let mut waiting = group.clone();
