@@ -89,7 +89,8 @@ impl Analysis {
                 Statement::Allocate(variable, Object::Code(code))
                     if code.kind == CodeKind::Thunk =>
                 {
-                    if self.thunk(*variable, &mut code.body, &mut demand) && self.rewriting {
+                    let is_needed = self.thunk(*variable, &mut code.body, &mut demand);
+                    if is_needed && self.rewriting {
                         evaluations.push((
                             position,
                             Step::evaluate(*variable, first_site(&mut code.body)),
