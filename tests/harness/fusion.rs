@@ -20,6 +20,14 @@ digits = [0 .. 3]
 evens xs = filter even xs
 upTo n = [k * 2 | k <- [1 .. n `mod` 4]]
 checksum = foldl (\h x -> (h * 31 + x) `mod` 1009) 0
+down n = if n <= 0 then [] else n : down (n - 1)
+paths 0 = [0]
+paths k = [p * 2 + q | p <- paths (k - 1), q <- [0 .. 1], p + q /= 2]
+sums [] = [0]
+sums xs@(_ : _) = [x + s | x <- take 2 xs, s <- sums (drop 2 xs)]
+tree n = go 1 where go k = if k > n then [] else go (2 * k) ++ [k] ++ map negate (go (2 * k + 1))
+sizes n = if n == 0 then [] else length (sizes (n - 1)) : takeWhile (< 2) (sizes (n - 1))
+picks xs = if null xs then [1] else [x * p | x <- xs, p <- picks (delete x xs)]
 pipeline = sum . map (+ 1) . filter odd
 "#;
 
@@ -42,6 +50,13 @@ const SOURCES: &[&str] = &[
     "(1 : 2 : boom)",
     "[1, boom, 3]",
     "digits",
+    "down 3",
+    "down 0",
+    "paths 3",
+    "tree 5",
+    "sizes 3",
+    "picks [1, 2, 3]",
+    "paths boom",
     "upTo 7",
     "sort [2, 9, 4]",
     "Array.toList (Array.generate 3 negate)",
@@ -61,6 +76,9 @@ const STAGES: &[&str] = &[
     "take 2 @",
     "takeWhile (< 4) @",
     "evens @",
+    "sums (take 4 @)",
+    "scanl (+) 0 @",
+    "[x + p | x <- @, p <- paths 2]",
     "@ ++ @",
     "(7 : @)",
     "mapMaybe (\\x -> if odd x then Just (slow x) else Nothing) @",
@@ -220,6 +238,8 @@ fn long_folds_and_misfits_keep_their_results() {
         r#"length (concatMap show [1 .. 2])"#,
         "sum [x | x <- 5]",
         "sum [1 .. 2.5]",
+        "sum (map (/ 7) (paths 6))",
+        "foldl (const id) boom (down 0 ++ [1])",
         "take 1 [1, boom ..]",
         "zip [] (map id boom)",
     ] {

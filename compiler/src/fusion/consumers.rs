@@ -4,7 +4,7 @@ use super_runtime::contract::reserved;
 
 use super::Fuser;
 use super::functions::{Call, Function, Role};
-use super::loops::{Bindings, Misfit, Next, Sink, State, Step, call, pop};
+use super::loops::{Bindings, Fold, Misfit, Next, Sink, State, Step, call, pop};
 use crate::core::{Expression, GlobalId, Literal, NameId, Primitive, SiteId};
 
 /// A call of a consumer, without its list.
@@ -16,6 +16,8 @@ pub struct Consumer {
     /// Inside the library's function.
     pub site: SiteId,
     pub call_site: SiteId,
+    /// Its totals can be merged.
+    pub groupable: bool,
 }
 
 impl<'a> Fuser<'a> {
@@ -36,6 +38,7 @@ impl<'a> Fuser<'a> {
             global: outermost.global,
             site: self.inner_site(&outermost),
             call_site: outermost.site,
+            groupable: self.is_groupable(&outermost),
             operands: outermost
                 .arguments
                 .into_iter()
@@ -65,6 +68,7 @@ impl<'a> Fuser<'a> {
                 step,
                 copyable: true,
                 misfit: Misfit::NoMatch(consumer.site),
+                fold: consumer.fold(),
             },
             state,
             done,
@@ -79,6 +83,7 @@ impl<'a> Fuser<'a> {
             step,
             copyable: true,
             misfit: Misfit::NotJoinable(producer.site),
+            fold: None,
         };
         if producer.function != Function::Joined {
             return self.produce_call(producer, sink, Vec::new(), &|_, _| Expression::nil());
@@ -91,6 +96,18 @@ impl<'a> Fuser<'a> {
 }
 
 impl Consumer {
+    /// A worker evaluates its total even if there is no element, so that must be harmless.
+    pub fn fold(&self) -> Option<Fold<'_>> {
+        let is_evaluated = matches!(
+            self.start()[..],
+            [Expression::Literal(_) | Expression::Construct(..)]
+        );
+        is_evaluated.then_some(Fold {
+            consumer: self,
+            in_worker: false,
+        })
+    }
+
     /// A search for the greatest or least keeps `[]`, or a list of the best so far.
     pub fn start(&self) -> State {
         use Function::*;

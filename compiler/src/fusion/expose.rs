@@ -213,6 +213,7 @@ impl Exposer<'_> {
                 Name::of(result),
             ) {
                 (Some((function, _)), ..) => function.produces(),
+                _ if self.functions.recursive_call(result).is_some() => true,
                 (_, _, Some(Name::Local(local))) if self.moving.contains_key(&local) => true,
                 (_, _, Some(name)) => self.ranges.contains_key(&name),
                 (_, Some(template), _)

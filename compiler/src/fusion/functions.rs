@@ -1,8 +1,12 @@
 //! The library's list functions that fusion knows, and what can be told of a list at a glance.
 
+use std::rc::Rc;
+
 use rustc_hash::FxHashMap;
 use super_runtime::contract::reserved;
 
+use super::recursion::{Recursive, Recursives};
+use super::templates::Name;
 use crate::core::{Expression, GlobalId, NameId, Program, SiteId};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -118,6 +122,15 @@ impl Function {
         self.roles().position(|own| own == role)
     }
 
+    /// Whether it folds a whole list from the left.
+    fn has_total(self) -> bool {
+        use Function::*;
+        matches!(
+            self,
+            Sum | Product | Length | Reverse | Foldl | Maximum | Minimum | MaximumBy | MinimumBy
+        )
+    }
+
     pub fn produces(self) -> bool {
         (self as usize) < Function::Sum as usize
     }
@@ -144,6 +157,7 @@ impl Call {
 
 pub struct Functions {
     by_global: FxHashMap<GlobalId, Function>,
+    pub recursives: Recursives,
 }
 
 impl Functions {
@@ -162,6 +176,7 @@ impl Functions {
             });
         Functions {
             by_global: known.collect(),
+            recursives: Recursives::default(),
         }
     }
 
@@ -186,6 +201,14 @@ impl Functions {
         (function.arity() == arguments.len()).then_some((function, arguments))
     }
 
+    /// A call of a recursive producer, with all its arguments.
+    pub fn recursive_call(&self, expression: &Expression) -> Option<(Name, Rc<Recursive>)> {
+        let (head, arguments) = expression.as_call();
+        let name = Name::of(head)?;
+        let recursive = self.recursives.get(&name)?;
+        (recursive.template.parameters.len() == arguments.len()).then(|| (name, recursive.clone()))
+    }
+
     pub fn take_call(&self, expression: Expression) -> Result<Call, Expression> {
         match (self.as_call(&expression), expression.as_call().0) {
             (Some((function, _)), &Expression::Global(global, _)) => match expression {
@@ -206,16 +229,21 @@ impl Functions {
         let Some((function, arguments)) = self.as_call(expression) else {
             return false;
         };
+        let fuses = |list: &Expression| {
+            self.is_producer(list)
+                || (function.has_total()
+                    && any_result(list, &mut |result| self.recursive_call(result).is_some()))
+        };
         let mut with_roles = function.roles().zip(arguments);
         match function {
             Function::ForEach => true,
             // These also take strings.
             Function::Length | Function::Null | Function::Reverse | Function::Joined => {
-                self.is_list(&arguments[0]) && self.is_producer(&arguments[0])
+                self.is_list(&arguments[0]) && fuses(&arguments[0])
             }
             _ => with_roles.any(|(role, argument)| match (role, argument) {
                 (Role::Body, Expression::Lambda(_, body)) => self.is_producer(body),
-                _ => role == Role::List && self.is_producer(argument),
+                _ => role == Role::List && fuses(argument),
             }),
         }
     }
@@ -231,11 +259,22 @@ impl Functions {
 
     /// Whether this is sure to give a list, if it gives anything.
     pub fn is_list(&self, list: &Expression) -> bool {
-        self.is_list_within(list, GLANCE)
+        self.is_list_assuming(list, None)
     }
 
-    fn is_list_within(&self, list: &Expression, depth: usize) -> bool {
-        let inner = |part: &Expression| depth > 0 && self.is_list_within(part, depth - 1);
+    /// The same, given that calls of this function with so many arguments do.
+    pub fn is_list_assuming(&self, list: &Expression, function: Option<(Name, usize)>) -> bool {
+        self.is_list_within(list, function, GLANCE)
+    }
+
+    fn is_list_within(
+        &self,
+        list: &Expression,
+        assumed: Option<(Name, usize)>,
+        depth: usize,
+    ) -> bool {
+        let inner = |part: &Expression| depth > 0 && self.is_list_within(part, assumed, depth - 1);
+        let (head, arguments) = list.as_call();
         match (list, self.as_call(list)) {
             (_, Some((Function::Joined, operands))) => operands.iter().all(inner),
             (_, Some((function, _))) => function.produces(),
@@ -247,7 +286,12 @@ impl Functions {
             ) => true,
             (Expression::Let(_, body), _) => inner(body),
             (Expression::Case(case), _) => case.branches().all(inner),
-            _ => false,
+            _ => {
+                self.recursive_call(list).is_some()
+                    || assumed.is_some_and(|(name, count)| {
+                        Name::of(head) == Some(name) && arguments.len() == count
+                    })
+            }
         }
     }
 }

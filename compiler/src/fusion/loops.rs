@@ -3,6 +3,7 @@
 use super_runtime::contract::reserved;
 
 use super::Fuser;
+use super::consumers::Consumer;
 use crate::core::{Case, Expression, LocalId, NameId, Pattern, Primitive, SiteId};
 
 /// The atoms that a loop carries from one element to the next: the consumer's first, and then
@@ -25,6 +26,15 @@ pub struct Sink<'s, 'a> {
     pub copyable: bool,
     /// What the function that walks the list does about something else.
     pub misfit: Misfit,
+    pub fold: Option<Fold<'s>>,
+}
+
+/// Says that a sink's whole state is the total of this consumer, and that it never stops early.
+#[derive(Clone, Copy)]
+pub struct Fold<'s> {
+    pub consumer: &'s Consumer,
+    /// The sink ends in the step that the worker of a recursive producer was given.
+    pub in_worker: bool,
 }
 
 #[derive(Clone, Copy)]

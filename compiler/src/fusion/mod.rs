@@ -16,29 +16,39 @@ mod consumers;
 mod cost;
 mod expose;
 mod functions;
+mod gate;
 mod loops;
 mod parallel;
 mod producers;
+mod recursion;
 mod templates;
 mod uses;
 mod zips;
 
 use std::mem;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use super_runtime::contract::site::Site;
 
 use self::cost::Costs;
 use self::functions::{Call, Functions};
-use crate::core::{Definition, Expression, GlobalId, Primitive, Program, SiteId};
+use self::recursion::find_recursive_producers;
+use self::templates::Name;
+use crate::core::{Definition, Expression, GlobalId, LocalId, Primitive, Program, SiteId};
 use crate::front;
 
+/// For each top-level definition, since each is a copy of a function.
+const MOST_WORKERS: usize = 8;
+
 pub fn fuse(program: &mut Program) {
-    let functions = Functions::find(program);
+    let mut functions = Functions::find(program);
     if functions.is_empty() {
         return;
     }
+    functions.recursives = find_recursive_producers(program, &functions);
     expose::expose(program, &functions);
+    // That has changed their bodies, and copied some local ones.
+    functions.recursives = find_recursive_producers(program, &functions);
     let costs = Costs::of_globals(program, &functions);
     let has_search = has_search(program);
     let mut fuser = Fuser {
@@ -47,9 +57,13 @@ pub fn fuse(program: &mut Program) {
         costs,
         has_search,
         library: FxHashMap::default(),
+        workers: FxHashSet::default(),
+        open_workers: Vec::new(),
+        workers_left: 0,
     };
     for index in 0..fuser.program.globals.len() {
         let mut definition = take_definition(fuser.program, index);
+        fuser.workers_left = MOST_WORKERS;
         definition.for_each_expression(&mut |expression| fuser.fuse(expression));
         fuser.program.globals[index].definition = definition;
     }
@@ -61,6 +75,10 @@ struct Fuser<'a> {
     costs: Costs<'a>,
     has_search: bool,
     library: FxHashMap<&'static str, GlobalId>,
+    /// The workers of recursive producers, and those of them that are being generated.
+    workers: FxHashSet<LocalId>,
+    open_workers: Vec<(Name, LocalId)>,
+    workers_left: usize,
 }
 
 impl Fuser<'_> {
@@ -71,10 +89,21 @@ impl Fuser<'_> {
         {
             *expression = self.consume(call);
         }
-        if let Expression::Let(bindings, _) = expression {
-            self.costs.note_bindings(bindings);
+        let Expression::Let(bindings, body) = expression else {
+            return expression.for_each_child(&mut |child| self.fuse(child));
+        };
+        self.costs.note_bindings(bindings);
+        for (local, value) in bindings {
+            // A worker may hold a fold over its own function, whose worker would hold it again.
+            let held_back = if self.workers.contains(local) {
+                mem::take(&mut self.workers_left)
+            } else {
+                0
+            };
+            self.fuse(value);
+            self.workers_left += held_back;
         }
-        expression.for_each_child(&mut |child| self.fuse(child));
+        self.fuse(body);
     }
 
     /// A prelude function that the program may not have reached by itself.

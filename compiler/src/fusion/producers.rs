@@ -5,7 +5,7 @@ use std::cell::Cell;
 use super_runtime::contract::reserved;
 
 use super::functions::{Call, Function, Role};
-use super::loops::{Misfit, Next, Sink, State, Step, binary, call, pop, with};
+use super::loops::{Fold, Misfit, Next, Sink, State, Step, binary, call, pop, with};
 use super::{Fuser, take};
 use crate::core::{Case, Expression, Literal, NameId, Pattern, Primitive, SiteId};
 
@@ -53,7 +53,7 @@ impl<'a> Fuser<'a> {
                 list
             }
             _ if is_error(&list) => list,
-            _ if !self.functions.is_producer(&list) => self.walk(list, sink, state, done),
+            _ if !self.functions.is_producer(&list) => self.fold_recursion(list, sink, state, done),
             _ => match self.functions.take_call(list) {
                 Ok(producer) => self.produce_call(producer, sink, state, done),
                 Err(other) => self.walk(other, sink, state, done),
@@ -168,6 +168,9 @@ impl<'a> Fuser<'a> {
                         Sink {
                             step,
                             misfit: Misfit::NoMatch(site),
+                            fold: sink
+                                .fold
+                                .filter(|_| producer.function != Function::TakeWhile),
                             ..sink
                         },
                         state,
@@ -205,7 +208,7 @@ impl<'a> Fuser<'a> {
         mut producer: Call,
         site: SiteId,
         sink: Sink<'_, 'a>,
-        state: State,
+        mut state: State,
         done: Next<'_, 'a>,
     ) -> Expression {
         let mut bindings = Vec::new();
@@ -235,11 +238,30 @@ impl<'a> Fuser<'a> {
             step,
             copyable: false,
             misfit,
+            fold: sink.fold,
         };
-        Expression::let_in(
-            bindings,
-            self.produce(pop(&mut producer.arguments), outer, state, done),
-        )
+        let source = pop(&mut producer.arguments);
+        let is_plain = match self.functions.as_call(&source) {
+            Some((function, _)) => function == Function::Range || !function.produces(),
+            None => {
+                self.functions.recursive_call(&source).is_none()
+                    && !self.functions.is_producer(&source)
+            }
+        };
+        let nested = match sink.fold {
+            // A worker's step may hide any amount of work.
+            Some(Fold {
+                consumer,
+                in_worker: true,
+            }) if consumer.groupable && is_plain => {
+                let item = self.step_function(outer);
+                let total =
+                    self.gated_loop(consumer, (source, misfit), item, false, pop(&mut state));
+                self.then(total, consumer, done)
+            }
+            _ => self.produce(source, outer, state, done),
+        };
+        Expression::let_in(bindings, nested)
     }
 
     /// The count is tested after each element, so that the list is not asked for one too many.
@@ -278,6 +300,7 @@ impl<'a> Fuser<'a> {
             let taking = Sink {
                 step,
                 misfit: Misfit::NoMatch(site),
+                fold: None,
                 ..sink
             };
             let some = this.produce(list, taking, with(state, count), &|this, state| {

@@ -6,7 +6,7 @@ use super::functions::{Functions, Role};
 use super::inlined_site;
 use crate::core::{Expression, GlobalId, LocalId, Part, Program, SiteId};
 
-const LARGEST: usize = 80;
+const LARGEST: usize = 120;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Name {

@@ -68,6 +68,7 @@ impl<'a> Fuser<'a> {
         let zipping = Sink {
             step,
             misfit: Misfit::NoMatch(site),
+            fold: None,
             ..sink
         };
         let zipped = self.produce(driver, zipping, with(state, start), &|this, state| {
