@@ -7,6 +7,7 @@ use proptest::test_runner::{Config, RngAlgorithm, TestRng, TestRunner};
 use super_compiler::core::{Expression, Literal, Primitive, Program, validate};
 use super_compiler::front::{self, Entry, Source, Sources};
 use super_compiler::fusion::fuse;
+use super_compiler::native;
 use super_machines::interpreter;
 use super_runtime::plain::host::{Console, Options, Task};
 
@@ -178,6 +179,23 @@ fn run(program: &Program) -> (String, Option<String>) {
     )
 }
 
+fn run_natively(program: Program) -> (String, bool) {
+    let image = native::compile(program, &native::Options::default());
+    let mut output = Vec::new();
+    let mut console = Console::new(io::empty(), &mut output);
+    let outcome = super_runtime::execute(
+        &image,
+        &Options::default(),
+        Task::Run { limit: None },
+        &mut console,
+    );
+    drop(console);
+    (
+        String::from_utf8(output).unwrap(),
+        outcome.error().is_some(),
+    )
+}
+
 /// Makes every fold that can be shared go to the drivers at once.
 fn starve(expression: &mut Expression) {
     match expression {
@@ -196,12 +214,22 @@ fn assert_unchanged(expression: &str) {
     for global in &mut program.globals {
         global.definition.for_each_expression(&mut starve);
     }
+    let expected = (expected.0, expected.1.is_some());
     let (output, error) = run(&program);
-    assert_eq!(
-        (output, error.is_some()),
-        (expected.0, expected.1.is_some()),
-        "shared: {expression}"
-    );
+    assert_eq!((output, error.is_some()), expected, "shared: {expression}");
+    // Machine code takes long to make, so only some of the cases get it.
+    if expression.len().is_multiple_of(12) {
+        assert_eq!(
+            run_natively(compiled(expression)),
+            expected,
+            "native: {expression}"
+        );
+        assert_eq!(
+            run_natively(program),
+            expected,
+            "native and shared: {expression}"
+        );
+    }
 }
 
 #[test]
@@ -210,7 +238,7 @@ fn generated_pipelines_keep_their_results() {
     let lists = sources
         .prop_recursive(3, 8, 1, |list| filled(STAGES, list))
         .boxed();
-    let cases = std::env::var("PROPTEST_CASES").map_or(300, |cases| cases.parse().unwrap());
+    let cases = std::env::var("PROPTEST_CASES").map_or(200, |cases| cases.parse().unwrap());
     let config = Config {
         cases,
         failure_persistence: None,

@@ -10,14 +10,15 @@ use super_runtime::contract::reserved::TUPLE;
 use super::Fuser;
 use super::consumers::Consumer;
 use super::functions::{Call, Function};
-use super::loops::{Misfit, State, binary, call, pop};
+use super::loops::{Label, Misfit, State, binary, call, pop, with};
 use crate::core::{Expression, NameId, Primitive, SiteId};
 
 /// The nanoseconds of others' waiting that any fold may cause.
 const PATIENCE: i64 = 200_000;
-/// The nanoseconds that each element adds to that: about four times what the drivers spend on it.
+/// The nanoseconds that each element adds to that: about four times what the driver spends on it.
 const RANGE_ELEMENT: i64 = 30;
 const LIST_ELEMENT: i64 = 200;
+const ENDLESS_CREDIT: i64 = 1 << 60;
 const FIRST_BLOCK: i64 = 256;
 
 /// The fold of one outermost element, and how its results are put together.
@@ -97,6 +98,7 @@ impl Fuser<'_> {
         Expression::Lambda(parameters.to_vec(), Box::new(body))
     }
 
+    /// The loop's parameters are the total, the credit, the limit and the next integer.
     fn shared_range(
         &mut self,
         consumer: &Consumer,
@@ -105,41 +107,45 @@ impl Fuser<'_> {
         state: State,
     ) -> Expression {
         let site = consumer.site;
+        let one = Expression::integer(1);
+        let turn = |this: &mut Self, again: Label, number: Expression, mut state: State| {
+            let limit = pop(&mut state);
+            let alone = this.alone(consumer, work, |this, element, state| {
+                // Checked, so that the back end still knows what every caller gives the loop.
+                let integer = Expression::Primitive(Primitive::Integer, vec![element], site);
+                this.evaluated(integer, site, |_, number| {
+                    again.jump(with(with(state, number.clone()), number))
+                })
+            });
+            let span = binary(Primitive::Subtract, &limit, &number, site);
+            let count = binary(Primitive::Add, &span, &one, site);
+            let rest = this.hand_over(
+                consumer,
+                work,
+                alone,
+                [count, number.clone(), state[0].clone()],
+            );
+            let go_on = this.one_element(
+                consumer,
+                work,
+                &number,
+                &state,
+                RANGE_ELEMENT,
+                |this, state| {
+                    let later = binary(Primitive::Add, &number, &one, site);
+                    this.evaluated(later, site, |_, later| {
+                        again.jump(with(with(state, limit.clone()), later))
+                    })
+                },
+            );
+            let more = this.branch(is_overdrawn(&number, &state[1], site), rest, go_on, site);
+            let is_past = binary(Primitive::Greater, &number, &limit, site);
+            this.branch(is_past, state[0].clone(), more, site)
+        };
         let [first, limit] = range.take_arguments();
         self.evaluated(first, site, |this, first| {
             this.evaluated(limit, site, |this, limit| {
-                this.repeat(first, state, site, |this, again, number, state| {
-                    let one = Expression::integer(1);
-                    let span = binary(Primitive::Subtract, &limit, &number, site);
-                    let count =
-                        Expression::Primitive(Primitive::Add, vec![span, one.clone()], site);
-                    let rest = this.hand_over(consumer, work, count, &number, &state[0]);
-                    let go_on = this.one_element(
-                        consumer,
-                        work,
-                        &number,
-                        &state,
-                        RANGE_ELEMENT,
-                        |this, mut state| {
-                            this.evaluated(
-                                binary(Primitive::Add, &number, &one, site),
-                                site,
-                                |_, later| {
-                                    state.push(later);
-                                    again.jump(state)
-                                },
-                            )
-                        },
-                    );
-                    let more =
-                        this.branch(is_overdrawn(&number, &state[1], site), rest, go_on, site);
-                    this.branch(
-                        binary(Primitive::Greater, &number, &limit, site),
-                        state[0].clone(),
-                        more,
-                        site,
-                    )
-                })
+                this.repeat(first, with(state, limit), site, turn)
             })
         })
     }
@@ -155,28 +161,50 @@ impl Fuser<'_> {
         let site = consumer.site;
         self.repeat(list, state, site, |this, again, list, state| {
             let cell = |this: &mut Self, element: Expression, later: Expression| {
-                let rest =
-                    this.hand_over(consumer, work, Expression::integer(-1), &list, &state[0]);
-                let go_on = this.one_element(
-                    consumer,
-                    work,
-                    &element,
-                    &state,
-                    LIST_ELEMENT,
-                    |_, mut state| {
-                        state.push(later);
-                        again.jump(state)
-                    },
-                );
+                let alone = this.alone(consumer, work, |_, element, state| {
+                    again.jump(with(
+                        state,
+                        Expression::list(vec![element], Expression::nil()),
+                    ))
+                });
+                let whole = [Expression::integer(-1), list.clone(), state[0].clone()];
+                let rest = this.hand_over(consumer, work, alone, whole);
+                let next = |_: &mut Self, state| again.jump(with(state, later));
+                let go_on = this.one_element(consumer, work, &element, &state, LIST_ELEMENT, next);
                 this.branch(is_overdrawn(&state[1], &state[1], site), rest, go_on, site)
             };
             let other = |this: &mut Self, value| {
-                this.misfit(misfit, value, |list| {
-                    again.jump(vec![state[0].clone(), state[1].clone(), list])
-                })
+                this.misfit(misfit, value, |list| again.jump(with(state.clone(), list)))
             };
             this.uncons(list.clone(), misfit.site(), state[0].clone(), cell, other)
         })
+    }
+
+    /// The item as the driver gets it. It runs the loop itself over one element, with credit that
+    /// never runs out, so that the item has one call and is inlined there.
+    fn alone(
+        &mut self,
+        consumer: &Consumer,
+        work: &Work,
+        run: impl FnOnce(&mut Self, Expression, State) -> Expression,
+    ) -> Expression {
+        self.function_of_two(|this, element, total| match consumer.function {
+            Function::Foldl => call(&work.item, vec![element, total], consumer.site),
+            _ => run(
+                this,
+                element,
+                vec![total, Expression::integer(ENDLESS_CREDIT)],
+            ),
+        })
+    }
+
+    fn function_of_two(
+        &mut self,
+        body: impl FnOnce(&mut Self, Expression, Expression) -> Expression,
+    ) -> Expression {
+        let parameters = ["a", "b"].map(|name| self.program.fresh_local(name));
+        let [first, second] = parameters.map(Expression::Local);
+        Expression::Lambda(parameters.to_vec(), Box::new(body(self, first, second)))
     }
 
     /// Goes on with the total and the credit after one more element.
@@ -209,32 +237,18 @@ impl Fuser<'_> {
         })
     }
 
-    /// The call of the drivers. Its closures are made here, so that the plain loop makes none.
+    /// The call of the driver. Its closures are made here, so that the plain loop makes none.
     fn hand_over(
         &mut self,
         consumer: &Consumer,
         work: &Work,
-        count: Expression,
-        from: &Expression,
-        total: &Expression,
+        item: Expression,
+        [count, from, total]: [Expression; 3],
     ) -> Expression {
         let site = consumer.call_site;
         let is_list = matches!(count, Expression::Literal(_));
-        let [item, merge] =
-            [(&work.item, !is_list), (&work.merge, false)].map(|(function, takes_integer)| {
-                let parameters = ["a", "b"].map(|name| self.program.fresh_local(name));
-                let [first, second] = parameters.map(Expression::Local);
-                let body = if takes_integer {
-                    // So that the back end still knows what every caller of the item gives it.
-                    let integer = Expression::Primitive(Primitive::Integer, vec![first], site);
-                    self.evaluated(integer, site, |_, first| {
-                        call(function, vec![first, second], site)
-                    })
-                } else {
-                    call(function, vec![first, second], site)
-                };
-                Expression::Lambda(parameters.to_vec(), Box::new(body))
-            });
+        let merge =
+            self.function_of_two(|_, total, part| call(&work.merge, vec![total, part], site));
         let mut mode = |name, fields| Expression::Construct(self.constructor(name), fields);
         let mode = match (consumer.function, work.single) {
             // To regroup, a block is kept in case it must be done again, and a list's elements may be large.
@@ -250,7 +264,7 @@ impl Fuser<'_> {
         let size = Expression::integer(FIRST_BLOCK);
         self.call_library(
             "shareFold",
-            vec![mode, work, size, count, from.clone(), total.clone()],
+            vec![mode, work, size, count, from, total],
             site,
         )
     }

@@ -1,6 +1,7 @@
 //! Several workers on one heap. `docs/parallelism.md` says what runs in parallel.
 
 mod forks;
+mod lists;
 mod monitor;
 mod scheduler;
 mod searches;

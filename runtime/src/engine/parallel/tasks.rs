@@ -128,7 +128,10 @@ impl Worker {
                     scheduler.call_helper(shared);
                 }
                 let started = Instant::now();
-                self.run_task(task);
+                let result = self.run_task(task);
+                if let Some(result) = result.filter(|_| !task.speculative) {
+                    self.offer_rest_of_list(result, started.elapsed());
+                }
                 scheduler.stolen.fetch_add(1, Relaxed);
                 scheduler.pulse.note_task(started.elapsed());
                 scheduler.ended.update(|ended| *ended += 1);
@@ -150,7 +153,7 @@ impl Worker {
         })
     }
 
-    fn run_task(&mut self, task: Task) {
+    fn run_task(&mut self, task: Task) -> Option<Value> {
         let mark = self.machine.mark;
         if task.speculative {
             self.renew_allowance();
@@ -158,9 +161,10 @@ impl Worker {
         }
         // A beat from before the task began would split it at once.
         self.tasking.beat.store(false, Relaxed);
-        let _ = self.attempt(|worker| worker.force(task.thunk));
+        let result = self.attempt(|worker| worker.force(task.thunk));
         self.tasking.ceiling = None;
         self.machine.mark = mark;
+        result.ok()
     }
 
     /// Lets a speculative task add to the memory that is in use now.
