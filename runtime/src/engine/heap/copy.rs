@@ -10,7 +10,6 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use super::cycle::Cycle;
 use super::spaces::{Region, Spaces};
 use crate::contract::layout::*;
-use crate::engine::assembly;
 use crate::engine::value::*;
 use crate::engine::worker::MARK_KEEP;
 
@@ -255,7 +254,7 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
                 return word;
             }
             let (object, tag) = (Value(word), word & TAG_MASK);
-            let mut first = object.header();
+            let first = object.header();
             if is_forwarded(first) {
                 return first >> 8 | tag;
             }
@@ -263,7 +262,7 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
             if tag == TAG_LIST {
                 return self.copy_list(object, first, old);
             }
-            let (expected, mut words) = (first, 2);
+            let mut words = 2;
             if tag == TAG_BOXED {
                 let has_values;
                 (words, has_values) = shape(first);
@@ -282,9 +281,8 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
                     word = state;
                     continue;
                 }
-                if is_spent(state) {
-                    first = assembly::closure_code(CodeKind::Thunk, 2);
-                } else if first & KIND_MASK == CODE {
+                // A spent thunk keeps only its code, which places errors, and its state.
+                if first & KIND_MASK == CODE && !is_spent(state) {
                     let info = code_info(first);
                     if info.kind == CodeKind::Selector
                         && state == 0
@@ -299,7 +297,7 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
                     }
                 }
             }
-            return self.copy_values(object, expected, first, words, old);
+            return self.copy_values(object, first, words, old);
         }
     }
 
@@ -357,14 +355,7 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
     }
 
     #[inline(always)]
-    fn copy_values(
-        &mut self,
-        object: Value,
-        expected: Word,
-        header: Word,
-        words: usize,
-        old: bool,
-    ) -> Word {
+    fn copy_values(&mut self, object: Value, header: Word, words: usize, old: bool) -> Word {
         let copy = self.allocate(words, old);
         self.reserve(words);
         write(copy, header);
@@ -373,11 +364,11 @@ impl<'a, const MAJOR: bool, const SHARED: bool> Copier<'a, MAJOR, SHARED> {
             top = self.put(top, copy.wrapping_add(index), object.get(index).0);
         }
         let forward = (copy as Word) << 8 | FORWARDED;
-        if SHARED && expected & KIND_MASK != CONSTRUCTION {
+        if SHARED && header & KIND_MASK != CONSTRUCTION {
             // SAFETY: the first word of an object is aligned, and always accessed atomically.
             let first = unsafe { AtomicU64::from_ptr(object.slot(0)) };
             if let Err(other) =
-                first.compare_exchange(expected, forward, Ordering::AcqRel, Ordering::Acquire)
+                first.compare_exchange(header, forward, Ordering::AcqRel, Ordering::Acquire)
             {
                 return other >> 8 | object.tag();
             }
