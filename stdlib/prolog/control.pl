@@ -19,18 +19,25 @@ repeat :- repeat.
 apply(Closure, More) :-
     Closure =.. Parts, append(Parts, More, All), Goal =.. All, call(Goal).
 
-'$must'(Goal, Complaint) ==> ( call(Goal) -> true ; '$complain'(Complaint) ).
+'$must'(Goal, Complaint) ==> ( '$new_ledger', call(Goal) -> true ; '$complain'(Complaint) ).
 
 % Goals that are known only at run time. The compiler writes '$dispatch'.
 
 '$call'(G) :- ( var(G) -> '$unbound' ; '$dispatch'(G) ).
-'$call'(G, A) :- '$unqualified'(G, H), '$dispatch'(H, A).
-'$call'(G, A, B) :- '$unqualified'(G, H), '$dispatch'(H, A, B).
-'$call'(G, A, B, C) :- '$unqualified'(G, H), '$dispatch'(H, A, B, C).
-'$call'(G, A, B, C, D) :- '$unqualified'(G, H), '$dispatch'(H, A, B, C, D).
-'$call'(G, A, B, C, D, E) :- '$unqualified'(G, H), '$dispatch'(H, A, B, C, D, E).
-'$call'(G, A, B, C, D, E, F) :- '$unqualified'(G, H), '$dispatch'(H, A, B, C, D, E, F).
-'$call'(G, A, B, C, D, E, F, I) :- '$unqualified'(G, H), '$dispatch'(H, A, B, C, D, E, F, I).
+'$call'(G, A) :-
+    ( var(G) -> '$unbound' ; '$shape'(G, _:H) -> '$call'(H, A) ; '$dispatch'(G, A) ).
+'$call'(G, A, B) :-
+    ( var(G) -> '$unbound' ; '$shape'(G, _:H) -> '$call'(H, A, B) ; '$dispatch'(G, A, B) ).
+'$call'(G, A, B, C) :-
+    ( var(G) -> '$unbound' ; '$shape'(G, _:H) -> '$call'(H, A, B, C) ; '$dispatch'(G, A, B, C) ).
+'$call'(G, A, B, C, D) :-
+    ( var(G) -> '$unbound' ; '$shape'(G, _:H) -> '$call'(H, A, B, C, D) ; '$dispatch'(G, A, B, C, D) ).
+'$call'(G, A, B, C, D, E) :-
+    ( var(G) -> '$unbound' ; '$shape'(G, _:H) -> '$call'(H, A, B, C, D, E) ; '$dispatch'(G, A, B, C, D, E) ).
+'$call'(G, A, B, C, D, E, F) :-
+    ( var(G) -> '$unbound' ; '$shape'(G, _:H) -> '$call'(H, A, B, C, D, E, F) ; '$dispatch'(G, A, B, C, D, E, F) ).
+'$call'(G, A, B, C, D, E, F, I) :-
+    ( var(G) -> '$unbound' ; '$shape'(G, _:H) -> '$call'(H, A, B, C, D, E, F, I) ; '$dispatch'(G, A, B, C, D, E, F, I) ).
 
 '$not_dispatched'(Goal, []) ==> '$control'(Goal).
 '$not_dispatched'(Closure, More) ==> '$unknown_closure'(Closure, More).
@@ -154,6 +161,7 @@ is_of_type(list(Each), X) :- is_list(X), forall(member(Y, X), is_of_type(Each, Y
 assertion(Goal) ==> ( \+ \+ Goal -> true ; throw(error(assertion_failed(user:Goal), _)) ).
 debug(_, _, _) ==> true.
 garbage_collect ==> true.
+abolish_all_tables ==> true.
 
 % Waiting goals.
 

@@ -1,7 +1,8 @@
-% The processes of KL1 and UPLOG. One runs until it waits or its turn is used up. A binding runs
-% the processes that wait for it at once, so that a consumer keeps up with its producer.
+% The processes of KL1 and UPLOG. One runs until it waits or its turn is used up. In KL1 a binding
+% only makes the processes that wait for it ready, so that a stream is passed on in batches. In
+% UPLOG it runs them at once, so that a test prunes the search as early as it can.
 
-'$run'(Goal, Waiting) ==> '$sentence'(Goal, Sentence), '$set_ready'([]), '$take_turns'([Sentence]), '$suspended'(Waiting).
+'$run'(Goal, Waiting) ==> '$sentence'(Goal, Sentence), '$new_ledger', '$set_ready'([]), '$take_turns'([Sentence]), '$suspended'(Waiting).
 '$run'(Goal) ==>
     '$run'(Goal, Waiting), ( Waiting == [] -> true ; '$name_unknowns'(Waiting, Named), '$print_deadlock'(Named), halt(1) ).
 
@@ -16,7 +17,8 @@
 
 % No guard of these clauses holds now. If none ever can, `Otherwise` runs.
 '$wait_or'(Clauses, Shown, Goal, Otherwise) ==>
-    '$needed'(Clauses, Shown, Needed), ( Needed == [] -> call(Otherwise) ; '$wait'(Needed, Shown, Goal) ).
+    '$needed'(Clauses, Shown, Needed),
+    ( Needed == [] -> call(Otherwise) ; '$sentence'(Goal, Sentence), '$sleep'(Needed, Sentence, Shown) ).
 
 '$assign'(Result, Expression) :-
     term_variables(Expression, Unknowns),

@@ -90,6 +90,13 @@ aggregate(Kind, Goal, Result) ==> bagof(Kind, Goal, Found), '$aggregate'(Kind, F
 '$evaluate_all'([], []).
 '$evaluate_all'([Term|Terms], [Value|Values]) :- Value is Term, '$evaluate_all'(Terms, Values).
 
+foreach(Generator, Goal) ==>
+    term_variables(Generator, Own), term_variables(Own-Goal, All), append(Own, Shared, All),
+    findall(Shared-Goal, Generator, Instances), '$call_each'(Instances, Shared).
+
+'$call_each'([], _).
+'$call_each'([Shared-Goal|Instances], Shared) :- call(Goal), '$call_each'(Instances, Shared).
+
 call_nth(Goal, Nth) ==>
     '$counter'(Counter), '$barrier'(Start), '$seal', call(Goal), '$increase'(Counter, 1, Count),
     ( var(Nth) -> Nth = Count ; Nth =:= Count, '$cut'(Start) ).

@@ -64,6 +64,21 @@ fn long_and_deep_terms_need_no_stack() {
 }
 
 #[test]
+fn a_long_written_list_may_hold_variables() {
+    let elements: Vec<String> = (0..500)
+        .map(|index| format!("f(X{index}, X{index}, Shared, {index})"))
+        .collect();
+    let elements = elements.join(", ");
+    let program = format!(
+        "p(Shared, N, Last) :- is_list([{elements}]), L = [{elements}], length(L, N), last(L, f(a, Same, Last, 499)), Same == a."
+    );
+    assert_eq!(
+        query("long.pl", &program, &["p(s, N, L)"]).output,
+        "N = 500, L = s\n"
+    );
+}
+
+#[test]
 fn answers_as_rows() {
     let program = "row('=1+1', [1.5, \"a,b\"]).\nrow(f('A'), -2).\nrow(never, shown).";
     let rows = |format| {

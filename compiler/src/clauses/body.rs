@@ -72,6 +72,8 @@ pub struct Resolver<'a> {
     pub faults: &'a mut Faults,
     /// Goals may wait, so that only trying an equation tells whether it holds.
     pub coroutines: bool,
+    /// A search depends on nothing but its goal, so that other workers and machines may share it.
+    pub shares: bool,
     pub variables: Variables,
     pub closures: usize,
 }
@@ -236,7 +238,7 @@ impl Resolver<'_> {
             ),
             equation(
                 number,
-                span.integer(if self.coroutines { 0 } else { self.closures }),
+                span.integer(if self.shares { self.closures } else { 0 }),
             ),
         ])
     }

@@ -121,7 +121,7 @@ pub fn goals(
     translator.body(&expanded(body), shared, FxHashSet::default(), variables)
 }
 
-/// KLIC writes a character's code as `#"a"`.
+/// KLIC writes a character's code as `#"a"`, and in `:=` and comparisons `/` divides integers.
 fn expanded(term: &Term) -> Term {
     term.rewritten(&mut |term| match term.callable()? {
         (
@@ -133,6 +133,33 @@ fn expanded(term: &Term) -> Term {
                 },
             ],
         ) => Some(term.span.integer(text.parse::<char>().ok()? as u32)),
+        (":=" | "<" | ">" | "=<" | ">=" | "=:=" | "=\\=" | "~", _) => {
+            let mut has_floats = false;
+            term.walk(&mut |part| {
+                has_floats |= matches!(part.kind, Kind::Float(_))
+                    || matches!(part.callable(), Some(("float", _)))
+            });
+            let (name, operands) = term.callable().filter(|_| !has_floats)?;
+            Some(
+                term.span.apply(
+                    name,
+                    operands
+                        .iter()
+                        .map(|operand| rounding(&expanded(operand)))
+                        .collect(),
+                ),
+            )
+        }
+        _ => None,
+    })
+}
+
+fn rounding(expression: &Term) -> Term {
+    expression.rewritten(&mut |term| match term.callable()? {
+        ("/", operands @ [_, _]) => Some(
+            term.span
+                .apply("//", operands.iter().map(rounding).collect()),
+        ),
         _ => None,
     })
 }

@@ -141,6 +141,9 @@ pub fn can_be_defined(head: &Term, faults: &mut Faults) -> bool {
                 format!("`{key}` is built in, and cannot be redefined"),
             );
         }
+        Some((name @ ("term_expansion" | "goal_expansion"), [_, _])) => {
+            faults.error(head.span, format!("`{name}/2` is not supported"));
+        }
         Some((_, arguments)) if arguments.len() > MOST_ARGUMENTS => {
             faults.error(head.span, "a predicate takes at most 1,000 arguments");
         }

@@ -10,6 +10,19 @@ use super::library::{LIBRARY, PROGRAM_FILE};
 use super::reflection::Reflection;
 use crate::front::Source;
 
+/// With one of these, a goal with no effect may still depend on the operator table.
+const OPERATOR_READERS: &[&str] = &[
+    "atom",
+    "string",
+    "codes",
+    "chars",
+    "term_to_atom",
+    "term_string",
+    "atom_to_term",
+    "read_term_from_atom",
+    "current_op",
+];
+
 pub struct Reached {
     pub key: Key,
     pub clauses: Vec<Clause>,
@@ -24,11 +37,13 @@ pub fn reach(
     roots: &[Key],
     faults: &mut Faults,
 ) -> Vec<Reached> {
-    let coroutines = mentions_coroutines(program);
+    let coroutines = mentions(program, &["dif", "freeze", "when"]);
+    let reads_operators = mentions(program, &["op"]) && mentions(program, OPERATOR_READERS);
     let mut resolver = Resolver {
         program,
         faults,
         coroutines,
+        shares: !coroutines && !reads_operators,
         variables: Variables::default(),
         closures: 0,
     };
@@ -130,10 +145,13 @@ impl Search<'_> {
     }
 }
 
-fn mentions_coroutines(program: &Database) -> bool {
+fn mentions(program: &Database, names: &[&str]) -> bool {
     let mut found = false;
-    let mut look =
-        |term: &Term| found |= matches!(term.callable(), Some(("dif" | "freeze" | "when", _)));
+    let mut look = |term: &Term| {
+        found |= term
+            .callable()
+            .is_some_and(|(name, _)| names.contains(&name))
+    };
     for rule in program
         .predicates
         .iter()

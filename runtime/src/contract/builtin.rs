@@ -114,8 +114,9 @@ builtins! {
     /// The number of list cells, and what ends them.
     Function ListLength = "$list_length" / 1,
     Function ListEnd = "$list_end" / 1,
-    /// A goal without its modules, which must not be a variable.
-    Function Unqualified = "$unqualified" / 1,
+    /// A copy of a constant term, in which mark `n` stands for argument `n` of the second operand,
+    /// or beyond those for a new unknown.
+    Function Instantiate = "$instantiate" / 2,
     Function Copy = "copy_term" / 1,
     /// A term as one word with no unknown behind it, and a new copy of the term from that.
     Function Pack = "$pack" / 1,
@@ -188,6 +189,10 @@ builtins! {
     Test FillBag = "$fill_bag" / 2,
     /// Puts a sentence aside until one of a list of unknowns is bound, with a term to show for it.
     Effect Suspend = "$suspend" / 3,
+    /// The same, but a binding only makes the sentence ready.
+    Effect Sleep = "$sleep" / 3,
+    /// Forgets the waiting goals. Nothing that waits may outlive the newest choice from here on.
+    Effect NewLedger = "$new_ledger" / 0,
     Function Suspended = "$suspended" / 0,
 
     /// Takes this much from the running process's turn, if that is not used up.

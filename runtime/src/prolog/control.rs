@@ -6,7 +6,7 @@ use super::terms::{Shape, Terms, cells, shape};
 use super::write::{Style, to_text};
 use crate::contract::reserved;
 use crate::contract::site::SiteId;
-use crate::engine::{Build, GoalCode, Value, View, Worker};
+use crate::engine::{Build, GoalCode, Next, Value, View, Worker};
 use crate::plain::host::{RunError, Stop};
 
 /// A longer term is cut short in a message.
@@ -147,8 +147,16 @@ pub fn increase(counter: Value, step: Value) -> Value {
     count
 }
 
-pub fn suspend(worker: &mut Worker, terms: Value, sentence: Value, shown: Value) {
-    let resume: GoalCode = |worker, captured, next| worker.prove(captured[0], next);
+pub fn run_now(worker: &mut Worker, captured: &[Value], next: Value) -> Next {
+    worker.prove(captured[0], next)
+}
+
+pub fn make_ready(worker: &mut Worker, captured: &[Value], next: Value) -> Next {
+    worker.persistent = worker.cons(captured[0], worker.persistent);
+    worker.succeed(next)
+}
+
+pub fn suspend(worker: &mut Worker, resume: GoalCode, [terms, sentence, shown]: [Value; 3]) {
     let unknowns: Vec<Value> = cells(terms)
         .filter(|&term| matches!(shape(term), Shape::Variable(_)))
         .collect();

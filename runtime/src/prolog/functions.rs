@@ -52,13 +52,15 @@ pub fn unary(worker: &mut Worker, name: &str, operand: Number) -> Outcome<Number
         ("\\", number) => Number::whole(!number.integer(worker)?),
         ("float", number) => Float(number.float(worker)?),
         ("integer" | "round", Float(number)) => rounded(number.round()),
-        ("truncate" | "trunc", Float(number)) => rounded(number.trunc()),
+        ("truncate" | "trunc" | "int", Float(number)) => rounded(number.trunc()),
         ("floor", Float(number)) => rounded(number.floor()),
         ("ceiling", Float(number)) => rounded(number.ceil()),
         ("float_integer_part", Float(number)) => Float(number.trunc()),
         ("float_fractional_part", Float(number)) => Float(number.fract()),
         ("float_fractional_part", _) => Small(0),
-        ("integer" | "round" | "truncate" | "trunc" | "floor" | "ceiling", number) => number,
+        ("integer" | "round" | "truncate" | "trunc" | "int" | "floor" | "ceiling", number) => {
+            number
+        }
         ("float_integer_part", number) => number,
         ("msb" | "lsb" | "popcount" | "random", number) => {
             return of_positive(worker, name, number);
@@ -134,7 +136,7 @@ pub fn binary(worker: &mut Worker, name: &str, left: Number, right: Number) -> O
 }
 
 #[inline(always)]
-fn of_small(name: &str, a: i64, b: i64) -> Option<i64> {
+pub fn of_small(name: &str, a: i64, b: i64) -> Option<i64> {
     let rounds_down = |remainder: i64| remainder != 0 && (remainder < 0) != (b < 0);
     match name {
         "+" => a.checked_add(b),
@@ -162,7 +164,7 @@ fn of_small(name: &str, a: i64, b: i64) -> Option<i64> {
 }
 
 #[inline(always)]
-fn of_floats(name: &str, a: f64, b: f64) -> Option<f64> {
+pub fn of_floats(name: &str, a: f64, b: f64) -> Option<f64> {
     Some(match name {
         "+" => a + b,
         "-" => a - b,

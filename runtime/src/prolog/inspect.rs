@@ -65,16 +65,30 @@ pub fn differs(worker: &Worker, left: Value, right: Value) -> Outcome<bool> {
     })
 }
 
-pub fn unqualified(worker: &mut Worker, mut goal: Value) -> Outcome<Value> {
-    let mut steps = Steps::through(goal);
-    loop {
-        steps.take()?;
-        match shape(goal) {
-            Shape::Variable(_) => return Err(errors::instantiation(worker)),
-            Shape::Compound(name, &[_, inner]) if worker.atom_text(name) == ":" => goal = inner,
-            _ => return Ok(goal),
+pub fn instantiate(worker: &mut Worker, template: Value, known: Value) -> Value {
+    let mut values = shape(known).arguments().to_vec();
+    let root = worker.cons(template, Value::NIL);
+    let mut slots = vec![(root, 0)];
+    while let Some((object, index)) = slots.pop() {
+        match shape(object.get(index)) {
+            Shape::Compound(reserved::CLAUSE_MARK, [number]) => {
+                while values.len() <= number.as_count() {
+                    values.push(worker.unknown());
+                }
+                object.set(index, values[number.as_count()]);
+            }
+            Shape::Compound(name, arguments) => {
+                let (copy, first) = (
+                    worker.construction(name, arguments),
+                    usize::from(name != reserved::CONS),
+                );
+                object.set(index, copy);
+                slots.extend((first..first + arguments.len()).map(|index| (copy, index)));
+            }
+            _ => {}
         }
     }
+    root.get(0)
 }
 
 pub fn name(worker: &mut Worker, term: Value) -> Value {

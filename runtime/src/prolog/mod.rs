@@ -17,6 +17,7 @@ mod inspect;
 pub mod names;
 mod order;
 mod output;
+mod quick;
 mod stored;
 pub mod syntax;
 mod terms;
@@ -57,7 +58,14 @@ pub struct Local {
 }
 
 /// Serves `RuntimeCall::Builtin`.
+#[inline]
 pub fn builtin(worker: &mut Worker, builtin: Builtin, operands: [Value; 3]) -> Value {
+    quick::attempt(worker, builtin, operands[0], operands[1])
+        .unwrap_or_else(|| in_general(worker, builtin, operands))
+}
+
+#[inline(never)]
+fn in_general(worker: &mut Worker, builtin: Builtin, operands: [Value; 3]) -> Value {
     let mut outcome = perform(worker, builtin, operands);
     loop {
         match outcome {
@@ -125,7 +133,7 @@ fn perform(worker: &mut Worker, builtin: Builtin, [a, b, c]: [Value; 3]) -> Outc
         Compose => inspect::compose(worker, a),
         ListLength => Ok(Value::count(terms::skip_list(a).0)),
         ListEnd => Ok(terms::skip_list(a).1),
-        Unqualified => inspect::unqualified(worker, a),
+        Instantiate => Ok(inspect::instantiate(worker, a, b)),
         Copy => Ok(stored::Stored::of(worker, a)?.load(worker)),
         Pack => Ok(stored::Stored::of(worker, a)?.pack(worker)),
         Unpack => Ok(stored::Stored::unpack(a).load(worker)),
@@ -173,7 +181,13 @@ fn perform(worker: &mut Worker, builtin: Builtin, [a, b, c]: [Value; 3]) -> Outc
         CloseBag => Ok(bags::close(worker, a)),
         WorthSharing => truth(bags::worth_sharing(worker, a, b)?),
         FillBag => bags::fill(worker, a, b).map(Value::truth),
-        Suspend => effect(worker, |worker| control::suspend(worker, a, b, c)),
+        Suspend => effect(worker, |worker| {
+            control::suspend(worker, control::run_now, [a, b, c])
+        }),
+        Sleep => effect(worker, |worker| {
+            control::suspend(worker, control::make_ready, [a, b, c])
+        }),
+        NewLedger => effect(worker, Worker::renew_ledger),
         Suspended => Ok(control::suspended(worker)),
 
         HasTurn => truth(guards::has_turn(worker, a)),

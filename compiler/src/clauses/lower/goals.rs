@@ -111,22 +111,29 @@ impl Lowerer<'_> {
 
     /// Unknowns for the new variables that tests look at, but for those that a shape brings in.
     fn make_tested_unknowns(&mut self, tests: &[&Body], out: &mut Vec<Goal>) {
-        let (mut tested, mut fields) = (Vec::new(), rustc_hash::FxHashSet::default());
+        let mut fields = rustc_hash::FxHashSet::default();
         for test in tests {
-            test.walk(&mut |action, terms| {
-                if action == Some(&Action::Shape) {
+            let Body::Goal(action, terms, _) = test else {
+                continue;
+            };
+            let mut tested = Vec::new();
+            match action {
+                Action::Builtin(builtin) if fields.is_empty() && !is_comparison(*builtin) => {
+                    self.prepare(terms, out)
+                }
+                Action::Builtin(_) => each_variable(terms, &mut |index| tested.push(index)),
+                _ => {
+                    tested.extend(terms[0].variable());
                     each_variable(&terms[1..], &mut |index| _ = fields.insert(index));
                 }
-                each_variable(terms, &mut |index| tested.push(index));
-            });
-        }
-        let tested = tested.into_iter().filter(|index| !fields.contains(index));
-        self.make_unknowns(
-            &tested
+            }
+            tested.retain(|index| !fields.contains(index));
+            let tested: Vec<Term> = tested
+                .into_iter()
                 .map(|index| Span::default().variable(index))
-                .collect::<Vec<_>>(),
-            out,
-        );
+                .collect();
+            self.make_unknowns(&tested, out);
+        }
     }
 
     fn test(&mut self, test: &Body) -> Test {
@@ -155,9 +162,7 @@ impl Lowerer<'_> {
     }
 
     fn builtin(&mut self, builtin: Builtin, operands: &[Term], span: Span) -> Computation {
-        let is_comparison =
-            (Builtin::Less as u8..=Builtin::NotEqual as u8).contains(&(builtin as u8));
-        let operands = operands.iter().map(|operand| match is_comparison {
+        let operands = operands.iter().map(|operand| match is_comparison(builtin) {
             true => self.arithmetic(operand, span),
             false => Computation::Term(self.value(operand)),
         });
@@ -189,7 +194,10 @@ impl Lowerer<'_> {
             Action::Builtin(builtin) => &arguments[..builtin.arity()],
             _ => arguments,
         };
-        self.make_unknowns(inputs, out);
+        match action {
+            Action::Is => self.make_unknowns(inputs, out),
+            _ => self.prepare(inputs, out),
+        }
         match action {
             Action::Call(key) => out.push(Goal::Call(
                 self.globals[key],
@@ -245,7 +253,7 @@ impl Lowerer<'_> {
             (false, false) if left.variable().is_some() => (right, left),
             _ => (left, right),
         };
-        self.make_unknowns(std::slice::from_ref(built), out);
+        self.prepare(std::slice::from_ref(built), out);
         let value = Computation::Term(self.value(built));
         self.receive(
             &Term {
@@ -300,4 +308,8 @@ fn only_tests<'a>(condition: &'a Body, tests: &mut Vec<&'a Body>) -> bool {
             is_test(condition)
         }
     }
+}
+
+fn is_comparison(builtin: Builtin) -> bool {
+    (Builtin::Less as u8..=Builtin::NotEqual as u8).contains(&(builtin as u8))
 }

@@ -6,7 +6,7 @@ mod terms;
 use rustc_hash::FxHashMap;
 use super_runtime::contract::reserved;
 use super_runtime::contract::site::{Role, Site, SourceFile};
-use super_runtime::prolog::syntax::{Name, Span};
+use super_runtime::prolog::syntax::{Name, Span, Term};
 
 use super::body::{Body, Clause};
 use super::database::Key;
@@ -51,6 +51,8 @@ pub fn lower(
         variables: Vec::new(),
         introduced: Vec::new(),
         barrier: None,
+        built: FxHashMap::default(),
+        marks: FxHashMap::default(),
     };
     reached
         .into_iter()
@@ -95,6 +97,10 @@ struct Lowerer<'a> {
     introduced: Vec<usize>,
     /// Where a cut goes back to, if that is not the entry of the relation.
     barrier: Option<LocalId>,
+    /// The large terms that have been built and not yet used.
+    built: FxHashMap<*const Term, LocalId>,
+    /// While the constant for a large term is made: the number that stands for each variable.
+    marks: FxHashMap<usize, i64>,
 }
 
 struct Variable {

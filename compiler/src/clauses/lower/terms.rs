@@ -1,15 +1,21 @@
 //! Terms as patterns, as values and as arithmetic.
 
+use rustc_hash::FxHashMap;
 use super_runtime::contract::reserved;
 use super_runtime::prolog::syntax::{Kind, Span, Term};
 
 use super::Lowerer;
-use crate::core::{self, Builtin, Computation, Expression, Goal, Literal, LocalId, NameId};
+use crate::clauses::database::variables_of;
+use crate::core::{
+    self, Builtin, Computation, Control, Expression, Goal, Literal, LocalId, NameId,
+};
 
 /// How many compound terms of one argument are matched by code of their own. The rest are built
 /// and left to the runtime to unify.
 pub const LARGEST_PATTERN: usize = 16;
 pub const LARGEST_ROW: usize = 2000;
+/// No more than the back end builds at once.
+const LONGEST_LIST: usize = 32;
 
 /// A part of a pattern, and the local that takes what it must be equated with.
 pub type Postponed = (LocalId, Term);
@@ -18,6 +24,17 @@ pub fn each_variable(terms: &[Term], visit: &mut impl FnMut(usize)) {
     for term in terms {
         term.walk(&mut |part| part.variable().into_iter().for_each(&mut *visit));
     }
+}
+
+/// Whether a term that is not constant has many variables or a long list.
+fn is_large(term: &Term) -> bool {
+    let (mut variables, mut longest) = (0, 0);
+    term.walk(&mut |part| match &part.kind {
+        Kind::Variable(_) => variables += 1,
+        Kind::List(parts) => longest = parts.len().max(longest),
+        _ => {}
+    });
+    variables > 2 * LONGEST_LIST || (variables > 0 && longest > LONGEST_LIST)
 }
 
 impl Lowerer<'_> {
@@ -82,7 +99,7 @@ impl Lowerer<'_> {
         out: &mut Vec<Goal>,
     ) {
         for (local, term) in postponed {
-            self.make_unknowns(std::slice::from_ref(&term), out);
+            self.prepare(std::slice::from_ref(&term), out);
             out.push(Goal::Equate(
                 Expression::Local(local),
                 self.value(&term),
@@ -104,14 +121,60 @@ impl Lowerer<'_> {
         }
     }
 
+    /// Makes ready for [`Self::value`]. The runtime builds a large term from a constant, since code
+    /// for it would be slow to compile, and would leave the end of a long list as a thunk.
+    pub(super) fn prepare(&mut self, terms: &[Term], out: &mut Vec<Goal>) {
+        for term in terms.iter().filter(|term| is_large(term)) {
+            let mut inside: FxHashMap<usize, usize> = FxHashMap::default();
+            each_variable(std::slice::from_ref(term), &mut |index| {
+                *inside.entry(index).or_default() += 1
+            });
+            let (own, shared): (Vec<usize>, Vec<usize>) =
+                variables_of([term]).into_iter().partition(|index| {
+                    self.variables[*index].local.is_none()
+                        && inside[index] == self.variables[*index].occurrences
+                });
+            let known = term.span.apply(
+                "v",
+                shared
+                    .iter()
+                    .map(|&index| term.span.variable(index))
+                    .collect(),
+            );
+            self.make_unknowns(std::slice::from_ref(&known), out);
+            let known = self.value(&known);
+            self.marks = shared.into_iter().chain(own).zip(0..).collect();
+            let operands = [self.value(term), known].map(Computation::Term).into();
+            self.marks.clear();
+            let built = Computation::Builtin(Builtin::Instantiate, operands, self.site(term.span));
+            let local = self.program.fresh_local("_");
+            out.push(Goal::Control(Control::Compute(local, built)));
+            self.built.insert(std::ptr::from_ref(term), local);
+        }
+        for term in terms {
+            if !self.built.contains_key(&std::ptr::from_ref(term)) {
+                self.make_unknowns(std::slice::from_ref(term), out);
+            }
+        }
+    }
+
     pub(super) fn local(&self, term: &Term) -> Option<LocalId> {
         self.variables[term.variable()?].local
     }
 
     /// All of the term's variables must have their locals.
     pub(super) fn value(&mut self, term: &Term) -> Expression {
+        if let Some(local) = self.built.remove(&std::ptr::from_ref(term)) {
+            return Expression::Local(local);
+        }
         let mut parts = self.values(term.parts());
         match &term.kind {
+            Kind::Variable(index) if let Some(&number) = self.marks.get(index) => {
+                Expression::Construct(
+                    NameId(reserved::CLAUSE_MARK),
+                    vec![Expression::integer(number)],
+                )
+            }
             Kind::Variable(_) => {
                 Expression::Local(self.local(term).expect("the variable was introduced"))
             }

@@ -62,6 +62,12 @@ impl Worker {
         })
     }
 
+    /// Starts a list of waiting goals that is newer than the newest choice, so that the trail does
+    /// not keep its every state. Backtracking to that choice leaves it as it is.
+    pub fn renew_ledger(&mut self) {
+        self.searches.ledger = self.unknown();
+    }
+
     pub fn is_fenced(&self, choice: Value) -> bool {
         code_info(choice.header()).arity == 1 || captured(choice).first() == Some(&FENCE)
     }
