@@ -25,6 +25,7 @@ fn run() -> Result<u8, String> {
         .ok_or("this executable holds no program: `super build FILE` makes one that does")?;
     let mut options = Options::from_environment()?;
     options.arguments = process::arguments(env::args_os().skip(1))?;
+    super_network::join_if(false)?;
     options.interrupt = process::end_on_interrupt();
     let started = Instant::now();
     let task = Task::Run { limit: None };

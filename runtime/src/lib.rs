@@ -1,5 +1,6 @@
 //! All that a built executable holds: heap, collector, scheduler, search and primitives.
 
+pub mod cluster;
 pub mod contract;
 pub mod engine;
 pub mod executable;

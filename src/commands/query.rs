@@ -11,7 +11,7 @@ use super_runtime::process;
 use super::Status;
 use super::answers::Format;
 use super::proofs;
-use super::runner::{Prepared, RunOptions, Runner};
+use super::runner::{ClusterOptions, Prepared, RunOptions, Runner};
 
 /// So many answers are passed on as they are found, even to a pipe; later ones go in blocks.
 const PROMPT_ANSWERS: usize = 1000;
@@ -43,11 +43,18 @@ pub struct Query {
     why: bool,
     #[command(flatten)]
     options: RunOptions,
+    #[command(flatten)]
+    cluster: ClusterOptions,
 }
 
 impl Query {
     pub fn run(self) -> Status {
         let mut runner = self.options.clone().runner()?;
+        if self.why && self.cluster.is_asked_for() {
+            let cause = "proofs are found on one thread";
+            return Err(Rejection::usage(cause).help("leave out `--why` or `--mpi`"));
+        }
+        self.cluster.join(&mut runner)?;
         let definitions = Definitions::read(&self.file)?;
         if let Language::Clauses(dialect) = definitions.language {
             return self.ask_clauses(&runner, &definitions, dialect);

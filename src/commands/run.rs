@@ -8,7 +8,7 @@ use super_runtime::plain::host::Task;
 use super_runtime::process;
 
 use super::Status;
-use super::runner::RunOptions;
+use super::runner::{ClusterOptions, RunOptions};
 
 /// Compile a program in memory and run its `main`
 #[derive(clap::Args)]
@@ -22,6 +22,8 @@ pub struct Run {
     program: FileAndArguments,
     #[command(flatten)]
     options: RunOptions,
+    #[command(flatten)]
+    cluster: ClusterOptions,
 }
 
 /// One list, so that no word after the file is taken for an option.
@@ -52,6 +54,7 @@ impl Run {
     pub fn run(self) -> Status {
         let mut runner = self.options.runner()?;
         runner.options.arguments = self.program.arguments()?;
+        self.cluster.join(&mut runner)?;
         let definitions = Definitions::read(self.program.file())?;
         runner.run(&definitions, Entry::Main, Task::Run { limit: None })
     }

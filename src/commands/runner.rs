@@ -10,7 +10,7 @@ use super_compiler::front::{self, Compiled};
 use super_lang::driver::{Definitions, Engine, Entry, Rejection, Runnable};
 use super_runtime::plain::host::{Console, Options, Outcome, Task, parse_size, parse_threads};
 use super_runtime::plain::messages;
-use super_runtime::process;
+use super_runtime::{cluster, process};
 
 use super::{Status, report, warn};
 
@@ -56,6 +56,30 @@ impl RunOptions {
             explains: false,
             named_inputs: self.inputs.into_iter().map(|(name, _)| name).collect(),
         })
+    }
+}
+
+#[derive(Clone, Copy, clap::Args)]
+#[command(next_help_heading = "Running")]
+pub struct ClusterOptions {
+    /// Share searches between the ranks that `mpirun` or `srun` starts [env: SUPER_MPI=1]
+    #[arg(long)]
+    mpi: bool,
+}
+
+impl ClusterOptions {
+    pub fn is_asked_for(self) -> bool {
+        self.mpi || cluster::is_asked_for()
+    }
+
+    pub fn join(self, runner: &mut Runner) -> Result<(), Rejection> {
+        if self.is_asked_for() && runner.engine != Engine::Native {
+            let cause = "only the native engine runs on a cluster";
+            return Err(Rejection::usage(cause).help("leave out `--engine`"));
+        }
+        super_network::join_if(self.mpi).map_err(Rejection::usage)?;
+        runner.options.timeout.take_if(|_| cluster::is_serving());
+        Ok(())
     }
 }
 

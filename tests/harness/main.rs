@@ -17,6 +17,7 @@ mod optimiser;
 mod prompt;
 mod runtime;
 mod scratch;
+mod sharing;
 mod stdlib;
 
 use std::env;

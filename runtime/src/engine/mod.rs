@@ -46,6 +46,7 @@ pub use build::{Arena, Build};
 pub use closure::{FunctionCode, GoalCode, MOST_CAPTURED, Next, ThunkCode};
 pub use roots::Roots;
 pub use run::run;
+pub(crate) use search::Path;
 pub use search::Resolved;
 pub use value::{Text, Value, View};
 pub use worker::Worker;

@@ -21,6 +21,7 @@ use std::ptr::NonNull;
 use std::time::Instant;
 
 use self::hooks::RunState;
+use crate::cluster;
 use crate::contract::image::Image;
 use crate::engine::{self, Worker};
 use crate::plain::host::{Console, Options, Outcome, Task};
@@ -33,12 +34,23 @@ pub fn execute(
     console: &mut Console<'_>,
 ) -> Outcome {
     let started = Instant::now();
+    let session = cluster::session();
+    if let Some(Err(error)) = session.map(|session| session.greet(image, options)) {
+        return Outcome::new(Err(error.into()), console);
+    }
+    let options = &cluster::options_for_rank(options);
     let state = RunState::new(image);
     let lent = NonNull::from(&mut *console).cast();
     let (result, mut statistics) = engine::run(image, options, &state, |worker| {
         worker.library.console = Some(lent);
+        if let Some(session) = session {
+            worker.take_part_in(session);
+        }
         actions::do_task(worker, task)
     });
+    if let Some(session) = session {
+        session.end_run(&mut statistics);
+    }
     statistics.run_time = started.elapsed();
     Outcome {
         statistics,

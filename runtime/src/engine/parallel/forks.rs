@@ -1,5 +1,7 @@
 //! Serving the heartbeat: turning the oldest latent fork on the stack into a task.
 
+use std::sync::atomic::Ordering;
+
 use crate::contract::image::ForkEntry;
 use crate::contract::layout::{CELL_STATE, THUNK_CAPTURED, Word};
 use crate::engine::frames::{Frame, FrameKind};
@@ -14,6 +16,9 @@ impl Worker {
         let scheduler = &self.shared.scheduler;
         let always = scheduler.stress || scheduler.spans.every_beat;
         if !always && !scheduler.has_free_turn() {
+            if self.shared.jobs.is_in_demand.load(Ordering::Relaxed) {
+                self.share_search();
+            }
             return;
         }
         self.tasking.beats += 1;

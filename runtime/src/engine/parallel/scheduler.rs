@@ -70,7 +70,7 @@ impl Turns {
 impl Scheduler {
     /// How many workers a run may come to have.
     pub fn workers_for(threads: usize) -> usize {
-        if threads <= 1 {
+        if threads <= 1 && crate::cluster::session().is_none() {
             1
         } else {
             (2 * threads.min(MOST_WORKERS) + 12).min(MOST_WORKERS)
@@ -207,6 +207,28 @@ impl Scheduler {
                 Err(_) => self.turns.with(|turns| turns.busy -= 1),
             }
         }
+    }
+
+    /// Starts a worker that takes no turn and no task, and ends with the run.
+    pub(super) fn start_service(
+        &self,
+        shared: &'static Shared,
+        service: fn(&mut Worker),
+    ) -> std::io::Result<()> {
+        if self.most_workers() == 1 {
+            return Err(std::io::ErrorKind::OutOfMemory.into());
+        }
+        self.turns.with(|turns| turns.started += 1);
+        let thread = thread::Builder::new()
+            .stack_size(THREAD_STACK)
+            .spawn(move || {
+                shared.world.enter();
+                let worker = shared.scheduler.add_worker(shared);
+                _ = assembly::on_own_stack(worker, |worker| worker.attempt(service));
+                shared.world.leave();
+            })?;
+        self.roster().threads.push(thread);
+        Ok(())
     }
 
     /// Gives up a turn while waiting for another worker.

@@ -5,7 +5,9 @@ use std::time::Duration;
 
 use super::Scheduler;
 use super::waiting::FIRST_SLEEP;
+use crate::cluster;
 use crate::engine::{Value, Worker};
+use crate::plain::messages;
 
 const REPEATED_BEATS: u64 = 512;
 
@@ -14,9 +16,18 @@ impl Scheduler {
         self.stress
     }
 
+    #[inline]
+    pub fn has_one_worker(&self) -> bool {
+        self.waits.len() == 1
+    }
+
     /// Has every worker that waits look again.
     pub fn rouse_waiters(&self) {
         self.ended.update(|ended| *ended += 1);
+    }
+
+    pub fn rousings(&self) -> u64 {
+        self.ended.with(|ended| *ended)
     }
 
     /// A task that goes on has finished a piece of work that took this long.
@@ -37,12 +48,53 @@ impl Worker {
 
     /// Offers a speculative task, and calls a worker to it.
     pub(in crate::engine) fn offer_at_once(&mut self, task: Value) {
-        if self.shared.scheduler.stress && self.is_work_on_offer() {
-            return std::thread::yield_now();
+        let scheduler = &self.shared.scheduler;
+        let is_calling = self.is_work_on_offer();
+        if !is_calling {
+            self.offer(task, true);
         }
-        self.offer(task, true);
-        if self.is_work_on_offer() && !self.shared.scheduler.pulse.is_eager() {
-            self.shared.scheduler.call_helper(self.shared);
+        if is_calling || !scheduler.pulse.is_eager() {
+            scheduler.call_helper(self.shared);
+        }
+        if is_calling && scheduler.stress && self.tasking.beats.is_multiple_of(REPEATED_BEATS / 4) {
+            std::thread::yield_now();
+        }
+    }
+
+    /// Says whether another rank is waiting for work, and sends a beat if so.
+    pub(in crate::engine) fn ask_for_segments(&self, is_in_demand: bool) {
+        self.shared.jobs.is_in_demand.store(is_in_demand, Relaxed);
+        if is_in_demand {
+            self.shared.scheduler.each_worker(|worker| {
+                worker.tasking.beat.store(true, SeqCst);
+                worker.interrupt();
+            });
+        }
+    }
+
+    /// For a worker that only passes messages, and so needs no turn.
+    pub(in crate::engine) fn give_up_turn(&self) {
+        self.shared.scheduler.yield_turn();
+    }
+
+    /// Starts such a worker on a thread of its own.
+    pub(in crate::engine) fn start_service(&mut self, service: fn(&mut Worker)) {
+        if let Err(error) = self.shared.scheduler.start_service(self.shared, service) {
+            self.raise(messages::cannot("start a thread", &error));
+        }
+    }
+
+    /// May collect. Sleeps, unless the waiters have been roused since they had been so many times.
+    pub(in crate::engine) fn nap(&mut self, longest: Duration, rousings: u64) {
+        let ended = &self.shared.scheduler.ended;
+        self.blocking(|| ended.sleep_unless(longest, |&now| now != rousings));
+    }
+
+    /// Reading an input takes long and may print warnings, so speculation leaves that to the work
+    /// that needs it. Another rank has nothing but speculation.
+    pub fn decline_input(&mut self) {
+        if !cluster::is_serving() {
+            self.cancel_if_speculating();
         }
     }
 

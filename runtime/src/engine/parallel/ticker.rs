@@ -56,7 +56,7 @@ impl Pulse {
 pub(in crate::engine) fn tick(shared: &Shared, started: Instant) {
     let (scheduler, options) = (&shared.scheduler, shared.options);
     let pulse = &scheduler.pulse;
-    let beats = options.threads > 1 || scheduler.spans.every_beat;
+    let beats = scheduler.most_workers() > 1 || scheduler.spans.every_beat;
     let mut last_beat = started
         + if scheduler.stress {
             Duration::ZERO

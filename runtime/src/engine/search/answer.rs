@@ -54,6 +54,12 @@ impl Worker {
         self.construction(reserved::SET, &[members, predicate])
     }
 
+    /// The list that the predicate of a `known_set` holds, if these are the captured words of one.
+    pub(super) fn known_members(captured: &[Value]) -> Option<&[Value]> {
+        let code = Value::count(membership as *const () as usize);
+        (captured.last() == Some(&code)).then(|| &captured[..1])
+    }
+
     /// The constant that stands for an answer's `index`th unbound unknown.
     pub(super) fn numbered_constant(&mut self, index: usize) -> Value {
         for number in self.searches.stand_ins.len()..=index {
@@ -168,6 +174,7 @@ fn parts<'a>(value: Value) -> &'a [Value] {
 }
 
 /// The predicate of a set whose members are all known.
+#[inline(never)]
 fn membership(worker: &mut Worker, members: &[Value], candidate: Value) -> Value {
     worker.sentence(
         |worker, captured, continuation| {

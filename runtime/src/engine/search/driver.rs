@@ -213,7 +213,7 @@ impl Worker {
         context.entry_header = number << NUMBER_SHIFT | BINDING_ENTRY;
     }
 
-    #[inline]
+    #[inline(always)]
     fn push_search(&mut self, origin: Word, position: Word) {
         let (context, machine) = (&mut self.context, &mut self.machine);
         let saved_roots = self.roots.height();
@@ -257,7 +257,7 @@ impl Worker {
         machine.mark |= MARK_KEEP;
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn leave_search(&mut self) {
         let search = self.searches.running.pop().expect("a search is running");
         let (context, machine, outer) = (&mut self.context, &mut self.machine, &search.outer);
@@ -289,6 +289,7 @@ impl Worker {
     }
 
     /// Leaves the innermost search so that it can go on later.
+    #[inline(always)]
     pub(super) fn pause_search(&mut self) -> Paused {
         let search = self.searches.running.last().expect("a search is running");
         let context = &self.context;

@@ -19,3 +19,4 @@ pub(super) use driver::Searches;
 pub use goal::Resolved;
 pub(super) use sets::Listing;
 pub(super) use sharing::Jobs;
+pub(crate) use sharing::Path;

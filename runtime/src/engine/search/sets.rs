@@ -71,6 +71,14 @@ impl Worker {
         self.roots.height() - KEPT
     }
 
+    /// A tail with no search, whose first captured words are yet to be those of [`what_restarts`].
+    pub(super) fn spent_listing(&mut self) -> Value {
+        self.thunk(
+            list_further,
+            &[Value::NONE; KEPT + size_of::<Paused>() / size_of::<Value>()],
+        )
+    }
+
     fn list_from_start(&mut self, base: usize) -> Value {
         let given = self.roots.get(base + GIVEN).as_count();
         self.begin_search(self.roots.get(base + ORIGIN).as_count() as Word);
@@ -193,6 +201,7 @@ impl Worker {
     }
 
     /// The answer that the search has just found, unless it is one to leave out.
+    #[inline(always)]
     fn take_answer(&mut self, base: usize) -> Option<Value> {
         if self
             .explorer(base)
@@ -213,7 +222,10 @@ impl Worker {
     pub(super) fn copy_answer(&mut self, base: usize) -> Value {
         self.context.goal_site = SiteId::NOWHERE.0.into();
         self.check_not_stuck();
-        let unknown = self.roots.get(base + UNKNOWN);
+        let unknown = self.follow(self.roots.get(base + UNKNOWN));
+        if unknown.is_immediate() {
+            return unknown;
+        }
         let Some(answer) = self.copy_out(unknown, &mut |worker, index, _| {
             worker.numbered_constant(index)
         }) else {
@@ -224,7 +236,7 @@ impl Worker {
     }
 
     /// Leaves the search, and gives the list that starts with these answers.
-    #[inline]
+    #[inline(always)]
     fn cells_with(&mut self, base: usize, answers: &[Value]) -> Value {
         if self.context.choice == assembly::exhausted().0 && self.innermost().cut_short == 0 {
             self.end_listing(base);
@@ -241,12 +253,28 @@ impl Worker {
     }
 }
 
+/// What the tail of a list of answers needs to start afresh, if these are the captured words of one.
+pub(super) fn what_restarts(captured: &[Value]) -> Option<&[Value]> {
+    let code = Value::count(list_further as *const () as usize);
+    (captured.last() == Some(&code)).then(|| &captured[..=GIVEN])
+}
+
 /// The code of the tail of a list of answers.
+#[inline(never)]
 fn list_further(worker: &mut Worker, captured: &[Value]) -> Value {
+    // The compiler must not think that `captured` is never written.
+    let words = std::hint::black_box(captured.as_ptr().cast_mut().cast::<Word>());
     // SAFETY: the word is in the thunk, which no collection has moved yet, and is only ever
     // changed in this way.
-    let choice = unsafe { &*captured[KEPT..].as_ptr().cast::<AtomicU64>() };
-    let choice = Value(choice.swap(0, Ordering::AcqRel));
+    let choice = unsafe { AtomicU64::from_ptr(words.add(KEPT)) };
+    let choice = Value(if worker.shared.scheduler.has_one_worker() {
+        // An atomic swap would cost as much as the rest of the step.
+        let word = choice.load(Ordering::Relaxed);
+        choice.store(0, Ordering::Relaxed);
+        word
+    } else {
+        choice.swap(0, Ordering::AcqRel)
+    });
     if choice == Value::NONE {
         let listing = Listing::of(captured[LISTING]);
         let base = worker.push_listing(captured[PREDICATE], listing, captured[ORIGIN]);
@@ -257,7 +285,6 @@ fn list_further(worker: &mut Worker, captured: &[Value]) -> Value {
     paused[0] = choice;
     let base = worker.roots.height();
     worker.roots.extend(&captured[..KEPT]);
-    let words = std::hint::black_box(captured.as_ptr().cast_mut().cast::<Word>());
     // The thunk may outlive the search, whose unknowns must not outlive its trail.
     for word in [
         UNKNOWN,

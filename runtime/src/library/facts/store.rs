@@ -102,6 +102,7 @@ impl Facts {
             }
             FactRows::Join(_) => unreachable!("a join has no rows of its own"),
         };
+        worker.decline_input();
         let options = worker.options();
         let (facts, bytes) = worker.blocking(|| {
             let _loading = slot.loading.lock().unwrap_or_else(PoisonError::into_inner);

@@ -54,10 +54,10 @@ pub(super) enum Stop {
 pub(super) type OpenChoices = Vec<(Stamp, Value)>;
 
 impl Explorer {
-    pub(super) fn new(job: Arc<Job>, lease: Option<Lease>) -> Explorer {
+    pub(super) fn new(job: Arc<Job>) -> Explorer {
         Explorer {
             job,
-            lease,
+            lease: None,
             held: Vec::new(),
             foreign: 0,
             passing: false,

@@ -20,8 +20,8 @@ const TRIAL_ANSWERS: usize = 256;
 
 struct Helper {
     explorer: Explorer,
-    /// The latest segment that it had, at whose end its search stands.
-    previous: Option<Lease>,
+    /// The latest segment that it had, at whose end its search stands, and the epoch of that.
+    previous: Option<(Lease, u64)>,
     set_out: Instant,
     has_arrived: bool,
     /// In this segment: how many answers there have been, how many it has buffered, and their size.
@@ -59,7 +59,7 @@ pub fn help(worker: &mut Worker, captured: &[Value]) -> Value {
     job.schedule().helpers += 1;
     let listing = job.listing;
     let helper = Helper {
-        explorer: Explorer::new(job, None),
+        explorer: Explorer::new(job),
         previous: None,
         set_out: Instant::now(),
         has_arrived: false,
@@ -86,9 +86,11 @@ impl Helper {
         let index = schedule.offers().next();
         let index = index.filter(|_| !job.is_called_off.load(Relaxed))?;
         let previous = self.previous.as_ref();
-        let is_onward = previous.is_some_and(|lease| schedule.position(lease) < Some(index));
+        let is_onward = previous.is_some_and(|(lease, epoch)| {
+            *epoch == schedule.epoch && schedule.position(lease) < Some(index)
+        });
         let assignment = schedule.take(index, State::Sought);
-        self.previous = Some(assignment.lease.clone());
+        self.previous = Some((assignment.lease.clone(), schedule.epoch));
         (self.set_out, self.has_arrived) = (Instant::now(), false);
         (self.found, self.kept) = (assignment.skipped, 0);
         Some((assignment, is_onward))
@@ -104,7 +106,7 @@ impl Worker {
         first: Assignment,
     ) -> Option<Assignment> {
         let explorer = &mut helper.explorer;
-        *explorer = Explorer::new(explorer.job.clone(), None);
+        *explorer = Explorer::new(explorer.job.clone());
         self.attach_explorer(base, explorer);
         self.begin_search(self.roots.get(base + ORIGIN).as_count() as u64);
         self.innermost().listing = Some(base);
@@ -180,8 +182,7 @@ impl Worker {
         let lease = explorer.lease.as_ref();
         let before = lease.and_then(|lease| schedule.report(lease, state, Duration::ZERO));
         helper.has_arrived = true;
-        (jobs.replay_nanoseconds).fetch_add(taken.as_nanos() as u64, Relaxed);
-        (jobs.segments_stolen).fetch_add(before.is_some().into(), Relaxed);
+        jobs.note_arrival(taken, before.is_some());
         if before.is_none() {
             // It stands before that segment, but after every earlier one.
             explorer.lease = None;
@@ -206,7 +207,7 @@ impl Worker {
         helper.kept += 1;
         let lease = self.sharing_explorer(base).lease.as_ref();
         let lease = lease.filter(|_| self.context.irregular == 0);
-        match lease.and_then(|lease| lease.add(answer, helper.found, helper.weight)) {
+        match lease.and_then(|lease| lease.add(&[answer], helper.found, helper.weight)) {
             Some(..SEGMENT_BYTES) => {}
             Some(bytes) if self.end_segment_here(base) || bytes < 4 * SEGMENT_BYTES => {}
             _ => self.cancel_task(),

@@ -1,7 +1,7 @@
 //! The shared searches of a run. Each lasts until it ends, or its list of answers is garbage.
 
 use std::ptr::NonNull;
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -16,10 +16,12 @@ const PATIENCE: Duration = Duration::from_millis(10);
 pub struct Jobs {
     entries: Mutex<Vec<Entry>>,
     pub(super) started: Instant,
+    /// Whether another rank is waiting for work, so that a beat matters with no core free.
+    pub is_in_demand: AtomicBool,
     pub(super) count: AtomicUsize,
     pub(super) segments_offered: AtomicU64,
-    pub(super) segments_stolen: AtomicU64,
-    pub(super) replay_nanoseconds: AtomicU64,
+    segments_stolen: AtomicU64,
+    replay_nanoseconds: AtomicU64,
 }
 
 struct Entry {
@@ -34,7 +36,7 @@ struct Entry {
 impl Drop for Entry {
     fn drop(&mut self) {
         self.job.is_called_off.store(true, Relaxed);
-        self.job.schedule().clear();
+        self.job.schedule().keep_first(0);
         // SAFETY: `add` was given a leaked box, and nothing will use its record again.
         drop(unsafe { Box::from_raw(self.leader.as_ptr()) });
     }
@@ -45,6 +47,7 @@ impl Default for Jobs {
         Jobs {
             entries: Mutex::default(),
             started: Instant::now(),
+            is_in_demand: AtomicBool::new(false),
             count: AtomicUsize::new(0),
             segments_offered: AtomicU64::new(0),
             segments_stolen: AtomicU64::new(0),
@@ -75,6 +78,23 @@ impl Jobs {
         let entries = self.entries();
         let entry = entries.iter().rfind(|entry| entry.job.number == number)?;
         Some(entry.job.clone())
+    }
+
+    /// The oldest job that other ranks could help with.
+    pub(super) fn described(&self) -> Option<Arc<Job>> {
+        let is_wanted =
+            |job: &&Arc<Job>| job.description.get().is_some() && !job.is_called_off.load(Relaxed);
+        self.entries()
+            .iter()
+            .map(|entry| &entry.job)
+            .find(is_wanted)
+            .cloned()
+    }
+
+    /// A replay has taken so long to reach a segment, which may have been taken back meanwhile.
+    pub(super) fn note_arrival(&self, taken: Duration, is_in_time: bool) {
+        (self.replay_nanoseconds).fetch_add(taken.as_nanos() as u64, Relaxed);
+        self.segments_stolen.fetch_add(is_in_time.into(), Relaxed);
     }
 
     pub(super) fn remove(&self, number: usize) {

@@ -25,8 +25,10 @@ mod leader;
 mod offer;
 mod pace;
 mod path;
+mod ranks;
 mod schedule;
 
 pub(super) use explorer::Explorer;
 pub use jobs::Jobs;
 pub(super) use leader::Onward;
+pub use path::Path;

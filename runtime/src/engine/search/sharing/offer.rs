@@ -10,6 +10,7 @@ use super::helper;
 use super::pace::Pace;
 use super::path::Stamp;
 use super::schedule::{Job, State};
+use crate::cluster;
 use crate::engine::search::Listing;
 use crate::engine::search::sets::{LISTING, ORIGIN, PREDICATE, SHARING};
 use crate::engine::{Value, Worker};
@@ -29,9 +30,12 @@ impl Worker {
         (0..self.search_depth().min(MOST_NESTED)).any(|index| {
             let listing = self.searches.running[index].listing;
             listing.is_some_and(|base| {
-                self.is_regular(index)
-                    && (self.explorer(base).is_some() || self.open_job(index, base))
-                    && self.offer_segment(index, base)
+                let is_shared = self.is_regular(index)
+                    && (self.explorer(base).is_some() || self.open_job(index, base));
+                if is_shared {
+                    self.offer_segment(index, base);
+                }
+                is_shared && self.call_helpers(base)
             })
         })
     }
@@ -53,14 +57,30 @@ impl Worker {
         if !is_shareable {
             return false;
         }
+        let job = self.add_job(base, Pace::new(Duration::from_micros(age as u64), stress));
+        let whole = (job.schedule()).take(0, State::Taken(self.index, Instant::now()));
+        self.sharing_explorer(base).lease = Some(whole.lease);
+        true
+    }
+
+    /// Makes this worker the leader of a new job, for the listing at `base`.
+    pub(super) fn add_job(&mut self, base: usize, pace: Pace) -> Arc<Job> {
+        let jobs = &self.shared.jobs;
         let number = jobs.count.fetch_add(1, Relaxed);
         let listing = Listing::of(self.roots.get(base + LISTING));
-        let pace = Pace::new(Duration::from_micros(age as u64), stress);
-        let job = Job::new(number, listing, self.shared.scheduler.cores(), pace);
-        let whole = (job.schedule()).take(0, State::Taken(self.index, Instant::now()));
-        let leader = Explorer::new(Arc::new(job), Some(whole.lease));
-        jobs.add(leader, |leader| self.attach_explorer(base, leader));
-        true
+        let ranks = cluster::session()
+            .filter(|session| session.rank == 0)
+            .map_or(1, |session| session.ranks);
+        let job = Arc::new(Job::new(
+            number,
+            listing,
+            ranks * self.shared.scheduler.cores(),
+            pace,
+        ));
+        jobs.add(Explorer::new(job.clone()), |leader| {
+            self.attach_explorer(base, leader)
+        });
+        job
     }
 
     /// Until a search is shared, its root holds the microsecond at which a beat first saw it, and in
@@ -78,30 +98,43 @@ impl Worker {
         is_due.then_some(age)
     }
 
-    fn offer_segment(&mut self, index: usize, base: usize) -> bool {
-        let explorer = self.sharing_explorer(base);
+    fn offer_segment(&mut self, index: usize, base: usize) {
+        if !self.is_helping() {
+            self.describe_search(base);
+        }
+        let (explorer, scheduler) = (self.sharing_explorer(base), &self.shared.scheduler);
         let schedule = explorer.job.schedule();
-        if explorer.job.is_called_off.load(Relaxed)
-            || !schedule.pace.allows_division(|| schedule.time_in_hand())
-        {
-            return false;
-        }
-        let (mut offers, waiting) = (schedule.offers().count(), schedule.waiting);
-        let has_room =
-            (explorer.lease.as_ref()).is_some_and(|lease| schedule.has_room_after(lease));
+        let wanted = match scheduler.is_stressed() {
+            true => schedule.waiting + 3,
+            false => schedule.waiting.max(1) * usize::from(scheduler.has_free_turn()),
+        };
+        let is_due = !explorer.job.is_called_off.load(Relaxed)
+            && schedule.pace.allows_division(|| schedule.time_in_hand())
+            && (explorer.lease.as_ref())
+                .is_some_and(|lease| schedule.wants_division(lease, wanted));
         drop(schedule);
-        let number = Value::count(explorer.job.number);
-        let wanted = waiting.max(1) + 2 * usize::from(self.shared.scheduler.is_stressed());
-        if offers < wanted && has_room && self.divide(index, base, Pace::place) {
-            offers += 1;
+        if is_due && self.divide(index, base, Pace::place) {
+            scheduler.rouse_waiters();
         }
-        if offers > waiting {
-            let [predicate, origin] = [PREDICATE, ORIGIN].map(|word| self.roots.get(base + word));
-            let task = self.thunk(helper::help, &[predicate, origin, number]);
-            self.offer_at_once(task);
-        }
-        if offers > 0 && waiting > 0 {
-            self.shared.scheduler.rouse_waiters();
+    }
+
+    /// Sees that a helper comes for each segment on offer. Gives whether there is any.
+    pub(super) fn call_helpers(&mut self, base: usize) -> bool {
+        let (job, scheduler) = (&self.sharing_explorer(base).job, &self.shared.scheduler);
+        let schedule = job.schedule();
+        let (offers, waiting) = (schedule.offers().count(), schedule.waiting);
+        let is_worthwhile = schedule.pace.allows_division(|| schedule.time_in_hand());
+        drop(schedule);
+        if offers > 0 && scheduler.has_free_turn() && !job.is_called_off.load(Relaxed) {
+            if waiting > 0 {
+                scheduler.rouse_waiters();
+            }
+            if offers > waiting && (is_worthwhile || self.search_depth() == 0) {
+                let [predicate, origin] =
+                    [PREDICATE, ORIGIN].map(|word| self.roots.get(base + word));
+                let task = self.thunk(helper::help, &[predicate, origin, Value::count(job.number)]);
+                self.offer_at_once(task);
+            }
         }
         offers > 0
     }

@@ -4,11 +4,12 @@
 
 use std::collections::VecDeque;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::pace::Pace;
 use super::path::Path;
+use crate::cluster::message;
 use crate::engine::search::Listing;
 use crate::engine::{Roots, Value};
 
@@ -26,12 +27,24 @@ pub struct Job {
     pub visits: AtomicU64,
     /// The leader has been away for too long, or the search is over.
     pub is_called_off: AtomicBool,
+    /// Its predicate, packed for other ranks.
+    pub description: OnceLock<Vec<u8>>,
     schedule: Mutex<Schedule>,
 }
 
 pub struct Schedule {
     segments: VecDeque<Segment>,
+    /// Where the last one ends, if this rank has only part of the tree.
+    end: Option<Path>,
+    /// Changes when a helper may stand to the right of a segment that follows its previous one.
+    pub epoch: u64,
     pub pace: Pace,
+    /// How many segments other ranks are waiting for.
+    pub demand: usize,
+    /// Whether they can be given only the last.
+    is_lent: bool,
+    /// The search's age at the latest try at a description.
+    pub last_described: Duration,
     /// How many helpers there are, and how many of them wait for a segment.
     pub helpers: usize,
     pub waiting: usize,
@@ -97,7 +110,12 @@ impl Job {
     pub fn new(number: usize, listing: Listing, workers: usize, pace: Pace) -> Job {
         let schedule = Schedule {
             segments: VecDeque::from([Segment::new(Path::default(), Duration::ZERO)]),
+            end: None,
+            epoch: 0,
             pace,
+            demand: 0,
+            is_lent: false,
+            last_described: Duration::ZERO,
             helpers: 0,
             waiting: 0,
             most_bytes: workers * RUN_AHEAD_BYTES,
@@ -108,6 +126,7 @@ impl Job {
             listing,
             visits: AtomicU64::new(0),
             is_called_off: AtomicBool::new(false),
+            description: OnceLock::new(),
             schedule: Mutex::new(schedule),
         }
     }
@@ -143,12 +162,12 @@ impl Lease {
         lock(&self.buffer).lease == self.number
     }
 
-    /// Buffers the segment's `found`th answer. Gives the size of all its answers, or `None` if the
+    /// Buffers answers, of which the last is the segment's `found`th. Gives the size of all its answers, or `None` if the
     /// lease has been taken away.
-    pub fn add(&self, answer: Value, found: usize, bytes: usize) -> Option<usize> {
+    pub fn add(&self, answers: &[Value], found: usize, bytes: usize) -> Option<usize> {
         let mut buffer = lock(&self.buffer);
         (buffer.lease == self.number).then(|| {
-            buffer.answers.push(answer);
+            buffer.answers.extend(answers);
             buffer.found = found;
             buffer.bytes += bytes;
             buffer.bytes
@@ -192,6 +211,20 @@ impl Schedule {
         })
     }
 
+    /// Whether a lease's holder should give some away, when this rank's workers want so many segments.
+    pub fn wants_division(&self, lease: &Lease, wanted: usize) -> bool {
+        let offers = self.offers().count();
+        let is_wanted = match self.is_lent {
+            true => {
+                offers < wanted
+                    || (self.demand > 0
+                        && self.position(lease) == self.segments.len().checked_sub(1))
+            }
+            false => offers < wanted + self.demand,
+        };
+        is_wanted && self.has_room_after(lease)
+    }
+
     /// How long the helpers have been in the segments that they have now.
     pub fn time_in_hand(&self) -> Duration {
         let now = Instant::now();
@@ -210,6 +243,7 @@ impl Schedule {
     pub fn take(&mut self, index: usize, state: State) -> Assignment {
         self.leases += 1;
         let end = self.segments.get(index + 1).map(|next| next.start.clone());
+        let end = end.or_else(|| self.end.clone());
         let segment = &mut self.segments[index];
         segment.state = state;
         let mut buffer = lock(&segment.buffer);
@@ -234,11 +268,11 @@ impl Schedule {
         Some(std::mem::replace(&mut segment.state, state))
     }
 
-    /// Makes an open segment of what a lease's segment has from this path on.
-    pub fn divide(&mut self, lease: &Lease, path: Path, span: Duration) {
-        if let Some(index) = self.leased(lease) {
-            self.segments.insert(index + 1, Segment::new(path, span));
-        }
+    /// Makes an open segment of what a lease's segment has from this path on, and gives its index.
+    pub fn divide(&mut self, lease: &Lease, path: Path, span: Duration) -> Option<usize> {
+        let index = self.leased(lease)? + 1;
+        self.segments.insert(index, Segment::new(path, span));
+        Some(index)
     }
 
     /// The state of the first segment, unless it has answers to read first.
@@ -248,13 +282,14 @@ impl Schedule {
         (buffer.read == buffer.answers.height()).then_some(segment.state)
     }
 
-    /// Moves at most so many of the first segment's answers to these roots.
-    pub fn read(&mut self, most: usize, roots: &mut Roots) {
+    /// Moves at most so many of the first segment's answers to these roots. Gives how many it has had.
+    pub fn read(&mut self, most: usize, roots: &mut Roots) -> usize {
         let mut buffer = lock(&self.segments[0].buffer);
         let unread = buffer.answers.above(buffer.read);
         let count = unread.len().min(most);
         roots.extend(&unread[..count]);
         buffer.read += count;
+        buffer.found
     }
 
     /// Stops the helper of the first segment from adding to it.
@@ -269,11 +304,42 @@ impl Schedule {
         (segment.span, !self.segments.is_empty())
     }
 
-    /// Takes away every lease, and drops every answer.
-    pub fn clear(&mut self) {
-        for segment in self.segments.drain(..) {
+    /// Drops the segments after so many, with their leases and answers. Gives where they started.
+    pub fn keep_first(&mut self, count: usize) -> Option<Path> {
+        self.end = Some(self.segments.get(count)?.start.clone());
+        for segment in self.segments.drain(count..) {
+            self.epoch += u64::from(segment.state != State::Open);
             *lock(&segment.buffer) = Buffer::default();
         }
+        self.end.clone()
+    }
+
+    /// Drops the last segment if it is open and not the only one, and gives where it started.
+    pub fn give_up_last(&mut self) -> Option<Path> {
+        let last = self
+            .segments
+            .len()
+            .checked_sub(1)
+            .filter(|&last| last > 0)?;
+        (self.segments[last].state == State::Open).then(|| self.keep_first(last))?
+    }
+
+    /// Makes a segment that rank 0 has lent the only one.
+    pub fn start_over(&mut self, lent: message::Segment) {
+        self.segments.clear();
+        self.segments
+            .push_back(Segment::new(lent.start, Duration::ZERO));
+        lock(&self.segments[0].buffer).found = lent.skipped;
+        (self.end, self.is_lent) = (lent.end, true);
+        self.epoch += u64::from(!lent.is_onward);
+    }
+
+    pub fn first_state(&self) -> State {
+        self.segments[0].state
+    }
+
+    pub fn first_start(&self) -> &Path {
+        &self.segments[0].start
     }
 
     pub fn visit_answers(&self, visit: &mut dyn FnMut(&mut Roots)) {
