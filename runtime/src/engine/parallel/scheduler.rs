@@ -35,6 +35,8 @@ pub struct Scheduler {
     pub(super) spans: Spans,
     /// For each worker, one more than the index of the worker that it last waited for; or zero.
     pub(super) waits: Vec<AtomicUsize>,
+    /// What the speculative tasks that are held back added to the memory in use.
+    pub(super) held_bytes: AtomicU64,
     pub(super) offered: AtomicU64,
     pub(super) stolen: AtomicU64,
     pub(super) cancelled: AtomicU64,
@@ -89,6 +91,7 @@ impl Scheduler {
             pulse: Pulse::default(),
             spans: Spans::new(options.stats, every_beat),
             waits: (0..most).map(|_| AtomicUsize::new(0)).collect(),
+            held_bytes: AtomicU64::new(0),
             offered: AtomicU64::new(0),
             stolen: AtomicU64::new(0),
             cancelled: AtomicU64::new(0),

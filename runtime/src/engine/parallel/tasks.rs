@@ -19,6 +19,7 @@ use crate::plain::host::Stop;
 const MOST_TASKS: usize = 1 << 10;
 /// A speculative task may add this much to the memory in use, or double it.
 const SPECULATION_ALLOWANCE: Word = 48 << 20;
+const MOST_HELD: Word = 512 << 20;
 
 #[derive(Clone, Copy)]
 pub struct Task {
@@ -27,6 +28,9 @@ pub struct Task {
     speculative: bool,
     /// It comes from `par`, so it is worth nothing once the program has let go of the thunk.
     is_hint: bool,
+    /// Its thunks keep what they captured, so that it can be cancelled. That would make a consumer
+    /// of a long list keep the list, so any other task is only ever held back.
+    can_cancel: bool,
 }
 
 /// A worker's part in scheduling.
@@ -38,8 +42,11 @@ pub struct Tasking {
     pub(super) beats: u64,
     /// The thunk, claimed by another worker, that it waits for; or `NONE`.
     pub awaited: Value,
-    /// While it runs a speculative task, the memory in use at which that is cancelled.
+    /// While it runs a speculative task, the memory in use at which that is stopped.
     ceiling: Option<Word>,
+    /// The memory that was in use when that was set.
+    began_with: Word,
+    can_cancel: bool,
     pub(super) clock: Clock,
 }
 
@@ -51,6 +58,8 @@ impl Tasking {
             beats: 0,
             awaited: Value::NONE,
             ceiling: None,
+            began_with: 0,
+            can_cancel: false,
             clock: Clock::default(),
         }
     }
@@ -95,6 +104,7 @@ impl Worker {
                 thunk,
                 speculative: speculative || self.is_speculating(),
                 is_hint,
+                can_cancel: speculative && !is_hint,
             });
             self.shared.scheduler.offered.fetch_add(1, Relaxed);
             // A stream of tiny hints must not wake a worker for each: the heartbeat will.
@@ -123,7 +133,7 @@ impl Worker {
             && !scheduler.is_crowded()
             && let Some(task) = self.steal()
         {
-            if matches!(task.thunk.state(), State::Fresh) && !self.is_memory_short() {
+            if matches!(task.thunk.state(), State::Fresh) && self.has_memory_for(task) {
                 if self.is_work_on_offer() {
                     scheduler.call_helper(shared);
                 }
@@ -157,6 +167,9 @@ impl Worker {
         let mark = self.machine.mark;
         if task.speculative {
             self.renew_allowance();
+        }
+        self.tasking.can_cancel = task.can_cancel;
+        if task.can_cancel {
             self.machine.mark |= MARK_KEEP;
         }
         // A beat from before the task began would split it at once.
@@ -170,7 +183,20 @@ impl Worker {
     /// Lets a speculative task add to the memory that is in use now.
     pub(in crate::engine) fn renew_allowance(&mut self) {
         let used = self.shared.heap.footprint();
-        self.tasking.ceiling = Some(used + used.max(SPECULATION_ALLOWANCE));
+        let allowance = used.saturating_sub(self.shared.scheduler.held_bytes.load(Relaxed));
+        self.tasking.began_with = used;
+        self.tasking.ceiling =
+            Some(used + allowance.max(SPECULATION_ALLOWANCE).min(self.most_held()));
+    }
+
+    /// No hint is started while those that are held back have added this much.
+    fn most_held(&self) -> Word {
+        (self.shared.heap.spaces.limit / 16).min(MOST_HELD)
+    }
+
+    fn has_memory_for(&self, task: Task) -> bool {
+        let is_hoarding = self.shared.scheduler.held_bytes.load(Relaxed) >= self.most_held();
+        !(self.is_memory_short() || (task.is_hint && is_hoarding))
     }
 
     /// Whether work ahead of the sequential program could be what exhausts memory.
@@ -202,18 +228,26 @@ impl Worker {
     /// only work that the sequential program would do can delay the exit or exhaust memory.
     pub fn hold_until_needed(&mut self) {
         self.cancel_if_speculating();
+        let grown = self
+            .shared
+            .heap
+            .footprint()
+            .saturating_sub(self.tasking.began_with);
+        let grown = if self.is_speculating() { grown } else { 0 };
+        self.shared.scheduler.held_bytes.fetch_add(grown, Relaxed);
         self.await_need();
+        self.shared.scheduler.held_bytes.fetch_sub(grown, Relaxed);
     }
 
-    /// Gives up a speculative task. Its thunks have kept what they need to be evaluated afresh.
+    /// Gives up a task whose thunks have kept what they need to be evaluated afresh.
     pub(in crate::engine) fn cancel_if_speculating(&mut self) {
         // Help with a search is no speculation while the first worker waits for its next answer.
-        if self.is_speculating() && !(self.is_helping() && self.is_awaited_by(0)) {
+        if self.tasking.can_cancel && !(self.is_helping() && self.is_awaited_by(0)) {
             self.cancel_task();
         }
     }
 
-    /// The task must be speculative.
+    /// The task must be one that can be cancelled.
     pub(in crate::engine) fn cancel_task(&mut self) -> ! {
         self.shared.scheduler.cancelled.fetch_add(1, Relaxed);
         self.abandon_thunks(self.handlers[0], None);
