@@ -109,8 +109,8 @@ impl Emitter<'_> {
         }
         // Each word is stored as soon as it is made, which takes few registers.
         for &(variable, object, start) in &placed {
-            let mut next = self.store_leading(object, base, start);
-            for &atom in held(object) {
+            let first = self.store_leading(object, base, start);
+            for (index, &atom) in (first..).zip(held(object)) {
                 let is_later = atom
                     .variable()
                     .is_some_and(|each| self.state.find(each).is_none());
@@ -119,8 +119,7 @@ impl Emitter<'_> {
                     self.point_at(later.0, later.1, base, later.2);
                 }
                 let word = self.word(atom);
-                self.store(word, base, field(next, 0));
-                next += 1;
+                self.store(word, base, field(index, 0));
             }
             let pointer = self.point_at(variable, object, base, start);
             if self.is_choice(object) {

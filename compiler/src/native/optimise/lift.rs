@@ -5,8 +5,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::native::tree::graph::CallGraph;
 use crate::native::tree::{
-    Block, Code, CodeKind, Function, FunctionId, Object, Operation, Statement, Unit, Variable,
-    atoms,
+    Block, Code, CodeKind, Function, FunctionId, Object, Operation, Statement, Step, Supply, Unit,
+    Variable, atoms,
 };
 
 /// Passing more than this on every call costs more than one closure does.
@@ -15,7 +15,7 @@ const MOST_FREE_VARIABLES: usize = 12;
 pub fn lift(unit: &mut Unit) {
     for id in CallGraph::of(unit).functions() {
         unit.with_body(id, |unit, body| {
-            let only_called = only_called(body);
+            let only_called = separate_calls(body, &mut unit.supply);
             if !only_called.is_empty() {
                 let mut lifter = Lifter {
                     unit,
@@ -29,33 +29,95 @@ pub fn lift(unit: &mut Unit) {
     }
 }
 
-fn only_called(body: &mut Block) -> FxHashSet<Variable> {
-    // A function's arity, and by how many its uses outnumber its saturated calls.
-    let mut functions: FxHashMap<Variable, (usize, usize)> = FxHashMap::default();
+#[derive(Clone, Copy)]
+struct Counts {
+    arity: usize,
+    uses: usize,
+    /// The uses that are calls with all the arguments.
+    calls: usize,
+}
+
+/// Gives the functions that are only called. One that is also used as a value is first made two:
+/// the code, which takes all the calls, and a closure that calls it.
+fn separate_calls(body: &mut Block, supply: &mut Supply) -> FxHashSet<Variable> {
+    let functions = count_uses(body);
+    let mut only_called = FxHashSet::default();
+    let mut workers = FxHashMap::default();
     body.each_block(&mut |block| {
-        block.own_objects(|variable, object| {
-            if let Some(code) = object.code_of_kind(CodeKind::Function) {
-                functions.insert(variable, (code.parameters.len(), 0));
+        let mut statements = Vec::with_capacity(block.statements.len());
+        for mut statement in block.statements.drain(..) {
+            let mut split = Vec::new();
+            statement.each_object(|variable, object| match functions.get(&variable) {
+                Some(counts) if counts.calls == counts.uses => drop(only_called.insert(variable)),
+                Some(counts) if counts.calls > 0 => {
+                    let worker = supply.like(variable);
+                    let call = Step::plain(Operation::Apply, vec![worker.into()]);
+                    let closure = Object::partial(call, counts.arity, supply);
+                    split.push((worker, std::mem::replace(object, closure)));
+                    only_called.insert(worker);
+                    workers.insert(variable, worker);
+                }
+                _ => {}
+            });
+            match &mut statement {
+                Statement::Recursive(group) => group.append(&mut split),
+                _ => statements.extend(
+                    split
+                        .pop()
+                        .map(|(worker, code)| Statement::Allocate(worker, code)),
+                ),
             }
-        });
-        block.own_atoms(|atom| {
-            if let Some((_, others)) = atom.variable().and_then(|used| functions.get_mut(&used)) {
-                *others += 1;
-            }
-        });
+            statements.push(statement);
+        }
+        block.statements = statements;
         block.own_steps(|step| {
-            if step.operation == Operation::Apply
-                && let Some(head) = step.arguments[0].variable()
-                && let Some((arity, others)) = functions.get_mut(&head)
+            if let Some(head) = saturated_head(step, &functions)
+                && let Some(&worker) = workers.get(&head)
             {
-                *others -= usize::from(*arity == step.arguments.len() - 1);
+                step.arguments[0] = worker.into();
             }
         });
     });
-    let called = functions
-        .into_iter()
-        .filter(|(_, (_, others))| *others == 0);
-    called.map(|(variable, _)| variable).collect()
+    only_called
+}
+
+fn count_uses(body: &mut Block) -> FxHashMap<Variable, Counts> {
+    let mut functions = FxHashMap::default();
+    body.each_block(&mut |block| {
+        block.own_objects(|variable, object| {
+            if let Some(code) = object.code_of_kind(CodeKind::Function) {
+                let arity = code.parameters.len();
+                functions.insert(
+                    variable,
+                    Counts {
+                        arity,
+                        uses: 0,
+                        calls: 0,
+                    },
+                );
+            }
+        });
+        block.own_atoms(|atom| {
+            if let Some(counts) = atom.variable().and_then(|used| functions.get_mut(&used)) {
+                counts.uses += 1;
+            }
+        });
+        block.own_steps(|step| {
+            if let Some(head) = saturated_head(step, &functions) {
+                functions.entry(head).and_modify(|counts| counts.calls += 1);
+            }
+        });
+    });
+    functions
+}
+
+fn saturated_head(step: &Step, functions: &FxHashMap<Variable, Counts>) -> Option<Variable> {
+    let head = step
+        .arguments
+        .first()?
+        .variable()
+        .filter(|_| step.operation == Operation::Apply)?;
+    (functions.get(&head)?.arity + 1 == step.arguments.len()).then_some(head)
 }
 
 struct Lifter<'a> {

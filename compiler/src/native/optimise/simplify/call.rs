@@ -24,6 +24,17 @@ impl Simplifier<'_> {
             return None;
         }
         let mut step = self.expand_call(None, step, work)?;
+        if step.operation == Operation::NoMatch {
+            // The message shows every function alike, so it need not keep a local one alive.
+            for argument in &mut step.arguments {
+                if self.substituted(*argument).variable().is_some()
+                    && self.arity(*argument).is_some()
+                {
+                    *argument = self.unfoldings.any_function(self.unit);
+                    self.changed = true;
+                }
+            }
+        }
         self.atoms(&mut step.arguments, work);
         Some(match (step.operation, &step.arguments[..]) {
             (Operation::Evaluate, &[value]) if self.is_evaluated(value) => self.give(value, work),

@@ -7,7 +7,9 @@ use super::Simplifier;
 use crate::native::optimise::usage::Usage;
 use crate::native::tree::copy::copy;
 use crate::native::tree::graph::{CallGraph, mentions};
-use crate::native::tree::{Atom, Block, Code, CodeKind, End, FunctionId, Operation, Step, Unit};
+use crate::native::tree::{
+    Atom, Block, Code, CodeKind, End, Function, FunctionId, Operation, Step, Unit,
+};
 
 /// The largest function that is inlined at any call.
 const ALWAYS: usize = 12;
@@ -36,6 +38,7 @@ pub struct Unfoldings {
     /// The functions of the current recursive group that can be inlined.
     in_group: FxHashSet<FunctionId>,
     sites: FxHashMap<(SiteId, SiteId), SiteId>,
+    identity: Option<FunctionId>,
 }
 
 struct Unfolding {
@@ -63,6 +66,19 @@ impl Unfoldings {
 
     pub fn start_group(&mut self) {
         self.in_group.clear();
+    }
+
+    pub fn any_function(&mut self, unit: &mut Unit) -> Atom {
+        Atom::Function(*self.identity.get_or_insert_with(|| {
+            let parameter = unit.supply.variable();
+            let code = Code {
+                kind: CodeKind::Direct,
+                parameters: vec![parameter],
+                fenced: false,
+                body: End::Tail(Step::evaluate(parameter, SiteId::NOWHERE)).into(),
+            };
+            unit.add(Function::new("function".into(), true, code))
+        }))
     }
 
     pub fn value(&self, thunk: FunctionId) -> Option<Atom> {
