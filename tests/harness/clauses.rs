@@ -171,7 +171,7 @@ fn a_guard_waits_for_any_of_its_variables() {
     );
     assert_eq!(ask("both(_A, _B, R), later(_B, c)"), "no\n");
     assert_eq!(
-        ask("both(_A, _B, R), later(_B, b)"),
+        ask("both(_A, _B, _), later(_B, b)"),
         "maybe\nboth(_1,b,_2)\n"
     );
     assert_eq!(ask("spin(_S), spin(_S), later(_S, stop)"), "yes\n");
