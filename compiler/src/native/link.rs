@@ -19,7 +19,8 @@ pub fn link(mut unit: Unit, data: Data, functions: Vec<MachineCode>) -> Image {
     let mut indexes = vec![None; unit.functions.len()];
     for code in &functions {
         indexes[code.id.index()] = Some(image.functions.len() as u32);
-        place(&mut image, unit.function_mut(code.id), code);
+        let names = thunks::captured_names(&unit, code.id);
+        place(&mut image, unit.function_mut(code.id), code, names);
     }
     let starts: Vec<u32> = image.functions.iter().map(|entry| entry.start).collect();
     let index_of = |id: FunctionId| indexes[id.index()].expect("what is named has been compiled");
@@ -58,7 +59,12 @@ pub fn link(mut unit: Unit, data: Data, functions: Vec<MachineCode>) -> Image {
 }
 
 /// Adds the code, after the words that describe it.
-fn place(image: &mut Image, function: &mut Function, code: &MachineCode) {
+fn place(
+    image: &mut Image,
+    function: &mut Function,
+    code: &MachineCode,
+    captured_names: Vec<String>,
+) {
     let mut info = CodeInfo {
         words: (object_layout(function.kind).0 + function.captured.len()) as u32,
         arity: function.fenced.into(),
@@ -85,6 +91,7 @@ fn place(image: &mut Image, function: &mut Function, code: &MachineCode) {
         length: code.bytes.len() as u32,
         name: function.name.to_string(),
         tail_site: thunks::tail_site(function),
+        captured_names,
         references: Run::default(),
     });
 }

@@ -2,7 +2,7 @@
 
 use super_runtime::contract::layout::{self, TAG_LIST, Word};
 
-use super::tree::{CONS, CodeKind, End, Function, Operation, Shape, Statement};
+use super::tree::{CONS, CodeKind, End, Function, FunctionId, Operation, Shape, Statement, Unit};
 use crate::core::SiteId;
 
 /// The shape and the field, if this is a thunk that only takes a field of what it captures.
@@ -78,4 +78,15 @@ pub fn tail_site(function: &mut Function) -> SiteId {
         [only] if function.kind == CodeKind::Thunk => only,
         _ => SiteId::NOWHERE,
     }
+}
+
+/// See `FunctionEntry::captured_names`.
+pub fn captured_names(unit: &Unit, id: FunctionId) -> Vec<String> {
+    let function = unit.function(id);
+    let can_wait =
+        unit.has_unknowns && matches!(function.kind, CodeKind::Thunk | CodeKind::Sentence);
+    let named = function.captured.iter().filter(|_| can_wait);
+    named
+        .map(|&variable| unit.supply.name(variable).unwrap_or_default().into())
+        .collect()
 }

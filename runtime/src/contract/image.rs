@@ -54,6 +54,8 @@ pub struct FunctionEntry {
     pub name: String,
     /// For a thunk that ends in one tail call of the program's own, that call; else `NOWHERE`.
     pub tail_site: SiteId,
+    /// For code that can be put aside, the name of each word that it captures, or an empty one.
+    pub captured_names: Vec<String>,
     /// What this code names. A top-level value is dead when no live code reaches it this way.
     pub references: Run,
 }

@@ -105,16 +105,19 @@ impl Program {
 
     /// The program's own tail call that a thunk under evaluation has made, which left no frame.
     pub fn tail_site(&self, thunk: Value) -> Option<SiteId> {
-        let start = self.offset(
-            Some(thunk)
-                .filter(|cell| cell.is_cell() && cell.0 != 0)?
-                .header(),
-        )?;
-        let functions = &self.image.functions;
-        let index = functions
-            .binary_search_by_key(&start, |function| function.start)
-            .ok()?;
-        self.image.source_map.in_program(functions[index].tail_site)
+        self.image
+            .source_map
+            .in_program(self.code_of(thunk)?.tail_site)
+    }
+
+    /// The compiled code that heads this object, if any does.
+    pub fn code_of(&self, object: Value) -> Option<&'static FunctionEntry> {
+        if object == Value::NONE || object.is_immediate() || object.as_list().is_some() {
+            return None;
+        }
+        let start = self.offset(object.header())?;
+        self.function(start)
+            .filter(|function| function.start == start)
     }
 
     /// The function that holds this offset of the code.

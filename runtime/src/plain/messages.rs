@@ -241,19 +241,28 @@ pub fn answer_holds(value: &Glimpse) -> RunError {
 /// No goal is left, but `waiting` goals still wait; `goal` is the site of the first. `unknown`
 /// names what it waits for, if the engine knows.
 pub fn stuck(sources: &SourceMap, goal: SiteId, unknown: Option<&str>, waiting: usize) -> RunError {
-    let text = sources
+    let whole = sources
         .site(sources.in_program(goal).unwrap_or(goal))
         .and_then(|site| {
-            let text = sources.files[site.file as usize]
+            sources.files[site.file as usize]
                 .text
-                .get(site.start as usize..site.end as usize)?;
-            (text.len() <= 60 && !text.contains('\n')).then(|| format!("`{text}`"))
+                .get(site.start as usize..site.end as usize)
         });
+    let text = whole
+        .filter(|text| text.len() <= 60 && !text.contains('\n'))
+        .map(|text| format!("`{text}`"));
     let text = text.unwrap_or_else(|| "this goal".into());
-    let unknown = unknown.map_or("an unknown".into(), |name| format!("`{name}`"));
     let error = RunError::new(format!(
-        "the search is stuck: {text} waits for {unknown}, which nothing binds"
-    ))
+        "the search is stuck: {text} waits for an unknown, which nothing binds"
+    ));
+    // The compiler may know an unknown by the name that it has in another clause.
+    let mut words = whole
+        .unwrap_or_default()
+        .split(|c: char| !(c.is_alphanumeric() || "_'".contains(c)));
+    let error = match unknown.filter(|name| !name.is_empty() && words.any(|word| word == *name)) {
+        Some(name) => error.note(format!("that unknown is `{name}`")),
+        None => error,
+    }
     .note("arithmetic, comparisons, functions and `not` need values; they never bind unknowns")
     .help("add a goal that gives it a value, such as `x <- [1 .. 9]` or an equation");
     let error = match waiting {

@@ -1,7 +1,7 @@
 //! Moves an allocation into the one branch that uses it. There it may cost nothing, or turn out to
 //! be needed and so be evaluated at once.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::native::tree::graph::CallGraph;
 use crate::native::tree::{Block, CodeKind, End, Object, Statement, Unit, Variable};
@@ -11,8 +11,14 @@ pub fn sink(unit: &mut Unit) {
         let mut sinker = Sinker {
             regions: vec![Region::default()],
             homes: FxHashMap::default(),
+            objects: FxHashSet::default(),
         };
         let body = &mut unit.function_mut(id).body;
+        body.each_block(&mut |block| {
+            block.own_objects(|variable, _| {
+                sinker.objects.insert(variable);
+            })
+        });
         sinker.take_out(body, 0, true);
         if sinker
             .regions
@@ -43,6 +49,7 @@ struct Sinker {
     regions: Vec<Region>,
     /// The innermost region that holds all the uses of a variable.
     homes: FxHashMap<Variable, usize>,
+    objects: FxHashSet<Variable>,
 }
 
 impl Sinker {
@@ -109,7 +116,8 @@ impl Sinker {
     }
 
     fn used(&mut self, atoms: &[crate::native::tree::Atom], region: usize) {
-        for variable in atoms.iter().filter_map(|atom| atom.variable()) {
+        let variables = atoms.iter().filter_map(|atom| atom.variable());
+        for variable in variables.filter(|each| self.objects.contains(each)) {
             let home = self.homes.entry(variable).or_insert(region);
             let mut other = region;
             while *home != other {

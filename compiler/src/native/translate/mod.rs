@@ -188,6 +188,9 @@ impl<'a> Translator<'a> {
 
     fn alias(&mut self, local: LocalId, atom: Atom) {
         self.locals[local.0 as usize] = atom;
+        if let Atom::Variable(variable) = atom {
+            self.unit.supply.share_name(variable_of(local), variable);
+        }
     }
 
     fn variable(&mut self) -> Variable {

@@ -293,6 +293,11 @@ impl Supply {
         Variable(self.name_of.len() as u32 - 1)
     }
 
+    /// Gives `other` the name of `named`, unless it has one.
+    pub fn share_name(&mut self, named: Variable, other: Variable) {
+        self.name_of[other.index()] = self.name_of[other.index()].or(self.name_of[named.index()]);
+    }
+
     pub fn label(&mut self) -> Label {
         self.labels += 1;
         Label(self.labels - 1)

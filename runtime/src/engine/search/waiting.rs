@@ -4,7 +4,7 @@
 //! holds. A search's *ledger* lists the unknowns that have had a chain, so that an answer can be
 //! checked for goals that still wait. Both change through the trail.
 
-use crate::contract::layout::{CELL_STATE, Word};
+use crate::contract::layout::{CELL_STATE, CLOSURE_CAPTURED, THUNK_CAPTURED, Word};
 use crate::contract::site::SiteId;
 use crate::engine::value::{Internal, State};
 use crate::engine::{Build, Value, Worker};
@@ -154,12 +154,32 @@ impl Worker {
     fn raise_stuck_goal(&mut self) -> ! {
         let (program, waiting) = (&self.shared.program, self.suspensions());
         let count = waiting.len();
-        let site = waiting.into_iter().find_map(|suspension| {
+        let placed = waiting.into_iter().find_map(|suspension| {
             let place = suspension.get(PLACE).as_count() as Word;
             let own = program.own_site(program.address((place >> 32) as u32));
-            own.or(program.image.source_map.in_program(SiteId(place as u32)))
+            let site = own.or(program.image.source_map.in_program(SiteId(place as u32)))?;
+            Some((site, self.awaited_name(suspension)))
         });
-        self.raise_stuck(site.unwrap_or_else(|| self.site()), count)
+        let (site, name) = placed.unwrap_or_else(|| (self.site(), None));
+        let error = messages::stuck(&self.image().source_map, site, name, count);
+        self.raise(error)
+    }
+
+    /// The name of the unknown that a suspension waits for, if its goal holds that directly.
+    fn awaited_name(&self, suspension: Value) -> Option<&'static str> {
+        [GOAL, RIGHT_SIDE].into_iter().find_map(|side| {
+            let goal = suspension.get(side);
+            let names = &self.shared.program.code_of(goal)?.captured_names;
+            let first = if goal.is_cell() {
+                THUNK_CAPTURED
+            } else {
+                CLOSURE_CAPTURED
+            };
+            let is_awaited =
+                |index| waiting_for(goal.get(index).peek()).any(|each| each == suspension);
+            let awaited = (first..).zip(names).find(|&(index, _)| is_awaited(index));
+            awaited.map(|(_, name)| name.as_str())
+        })
     }
 
     pub(super) fn raise_stuck(&mut self, site: SiteId, waiting: usize) -> ! {
