@@ -31,13 +31,16 @@ const FIRST_NURSERY: Word = 256 * KILOBYTE;
 const SMALLEST_NURSERY: Word = 512 * KILOBYTE;
 /// With several workers running, each collection also costs a meeting.
 const SMALLEST_SHARED_NURSERY: Word = 2 * MEGABYTE;
-const LARGEST_NURSERY: Word = 4 * MEGABYTE;
+/// Half of this if much data lasts, which no nursery would spare from being copied.
+const LARGEST_NURSERY: Word = 8 * MEGABYTE;
 /// Low, because a major collection of a small heap is cheap, and frees what old garbage drags along.
 const SMALLEST_OLD_LIMIT: Word = 512 * KILOBYTE;
 /// The old generation may double between major collections, or grow fourfold up to this size.
 const ROOMY_OLD_LIMIT: Word = 20 * MEGABYTE;
 /// So much of an emptied space is kept, to save faulting it in again.
 const KEPT_RESIDENT: Word = 8 * MEGABYTE;
+/// An old space this small is kept whole.
+const KEPT_WHOLE: Word = 40 * MEGABYTE;
 /// All nurseries together take at most one part in so many of the memory limit.
 const NURSERY_SHARE: Word = 32;
 const STACK_STEP: Word = 256 * KILOBYTE;
@@ -278,8 +281,10 @@ impl Heap {
             return true;
         }
 
-        // The next major collection would fault in as much as is live.
-        mapping::release(emptied + kept.max(copied)..emptied + before + HUGE_PAGE);
+        if before > KEPT_WHOLE.min(self.spaces.limit / 8) {
+            // The next major collection would fault in as much as is live.
+            mapping::release(emptied + kept.max(copied)..emptied + before + HUGE_PAGE);
+        }
         books.major_collections += 1;
         books.largest_live = books.largest_live.max(copied);
         // The next major collection needs room for the old generation twice over.
@@ -297,7 +302,9 @@ impl Heap {
 
     fn resize_nursery(&self, books: &mut Books, survival: f64) {
         books.survival += (survival - books.survival) / 4.0;
-        if books.survival > 0.12 && books.nursery_bytes < LARGEST_NURSERY {
+        let largest = LARGEST_NURSERY >> u32::from(books.largest_live > LARGEST_NURSERY / 2);
+        books.nursery_bytes = books.nursery_bytes.min(largest);
+        if books.survival > 0.12 && books.nursery_bytes < largest {
             books.nursery_bytes *= 2;
             books.survival /= 2.0;
         } else if books.survival < 0.01 && books.nursery_bytes > SMALLEST_NURSERY {

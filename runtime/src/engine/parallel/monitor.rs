@@ -76,10 +76,12 @@ impl<T> Monitor<T> {
             }
             let started = *started.get_or_insert_with(Instant::now);
             while self.version.load(Relaxed) == seen {
-                if started.elapsed() > SPIN {
-                    return None;
+                match started.elapsed() {
+                    watched if watched > SPIN => return None,
+                    // The thread that is waited for may need this very core.
+                    watched if watched > SPIN / 32 => std::thread::yield_now(),
+                    _ => std::hint::spin_loop(),
                 }
-                std::hint::spin_loop();
             }
         }
         None
