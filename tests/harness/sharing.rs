@@ -130,6 +130,14 @@ main = do
     }
 
     #[test]
+    fn sets_and_relations_conform_on_two() {
+        let mut run = runner("conformance");
+        run.env("SUPER_STEAL_STRESS", "1");
+        run.args(["--light", "sets", "relations", "--", &mpirun()]);
+        assert_all_pass(run.args(["-n", "2", SUPER, "run", "--mpi", "--threads", "1"]));
+    }
+
+    #[test]
     fn the_benchmarks_agree() {
         for (ranks, threads, files) in [(1, 1, 0..1), (2, 1, 0..4), (4, 2, 4..7)] {
             let files = BENCHMARKS[files].iter();

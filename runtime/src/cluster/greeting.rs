@@ -93,8 +93,8 @@ impl Session {
             }
             hasher.write(file.buffer());
             file.consume(length);
-            if self.rank > 0 && block % BLOCKS == 0 {
-                self.send(0, &Message::Alive);
+            if block % BLOCKS == 0 {
+                self.show_life();
             }
         }
         Ok(hasher.finish())

@@ -181,6 +181,16 @@ impl Session {
         Some((rank, message))
     }
 
+    /// Tells the ranks that watch this one that it is alive.
+    pub fn show_life(&self) {
+        let watchers = if self.rank == 0 { 1..self.ranks } else { 0..1 };
+        watchers.for_each(|rank| self.send(rank, &Message::Alive));
+    }
+
+    pub fn is_over(&self) -> bool {
+        self.is_over.load(Relaxed)
+    }
+
     /// Rank 0 tells the others that the program has ended.
     fn dismiss(&self) {
         if !self.is_over.swap(true, Relaxed) {
@@ -200,7 +210,7 @@ impl Session {
             self.hear_from_all(|_, message| Ok(matches!(message, Message::Bye)))?;
         } else {
             self.send(0, &Message::Gone);
-            while !self.is_over.load(Relaxed) {
+            while !self.is_over() {
                 if self.receive().is_none() {
                     thread::sleep(4 * NAP);
                 }
@@ -229,7 +239,9 @@ impl Session {
                 }
                 None => thread::sleep(NAP),
             }
-            watch.tick()?;
+            if watch.tick()? && !self.is_over() {
+                self.show_life();
+            }
         }
         Ok(())
     }

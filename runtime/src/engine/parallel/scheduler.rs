@@ -106,7 +106,7 @@ impl Scheduler {
     /// How many workers may be busy at once.
     pub fn cores(&self) -> usize {
         *self.cores.get_or_init(|| match self.threads {
-            threads if threads == 1 || self.stress => threads,
+            threads if threads == 1 || self.stress || self.spans.every_beat => threads,
             threads => threads.min(thread::available_parallelism().map_or(1, usize::from)),
         })
     }

@@ -38,6 +38,15 @@ impl Scheduler {
 }
 
 impl Worker {
+    /// Under stress, a program's first searches are divided however short they are.
+    #[inline]
+    pub(in crate::engine) fn beat_if_stressed(&self) {
+        if self.shared.scheduler.stress && self.tasking.beats < 32 * REPEATED_BEATS {
+            self.tasking.beat.store(true, SeqCst);
+            self.interrupt();
+        }
+    }
+
     /// Under stress, one beat becomes a run of them, since the clock's thread may get no core.
     pub(super) fn repeat_beat(&self) {
         if self.shared.scheduler.stress && !self.tasking.beats.is_multiple_of(REPEATED_BEATS) {

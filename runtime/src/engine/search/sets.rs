@@ -84,6 +84,7 @@ impl Worker {
         self.begin_search(self.roots.get(base + ORIGIN).as_count() as Word);
         if given == 0 {
             self.allow_sharing(base);
+            self.beat_if_stressed();
         }
         let next = self.start_round(base);
         self.next_cell(base, next, given)

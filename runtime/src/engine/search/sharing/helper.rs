@@ -20,6 +20,8 @@ const TRIAL_ANSWERS: usize = 256;
 
 struct Helper {
     explorer: Explorer,
+    /// A copy of the job's, which lies beside what the leader writes at every answer.
+    listing: Listing,
     /// The latest segment that it had, at whose end its search stands, and the epoch of that.
     previous: Option<(Lease, u64)>,
     set_out: Instant,
@@ -60,6 +62,7 @@ pub fn help(worker: &mut Worker, captured: &[Value]) -> Value {
     let listing = job.listing;
     let helper = Helper {
         explorer: Explorer::new(job),
+        listing,
         previous: None,
         set_out: Instant::now(),
         has_arrived: false,
@@ -195,7 +198,7 @@ impl Worker {
         let mut answer = self.copy_answer(base);
         helper.found += 1;
         let repeats_pay = helper.kept < TRIAL_ANSWERS.max(helper.found * 3 / 4);
-        if helper.explorer.job.listing == Listing::Distinct && repeats_pay {
+        if helper.listing == Listing::Distinct && repeats_pay {
             match self.add_if_new(base + SEEN, answer) {
                 Some(new) => answer = new,
                 None => return,

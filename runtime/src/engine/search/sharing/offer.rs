@@ -24,6 +24,9 @@ const YOUNGEST: Duration = Duration::from_micros(200);
 /// closed. The age doubles between tries.
 const OBJECTS_EACH_MICROSECOND: usize = 1;
 
+/// Under stress, segments are divided until so many are on offer.
+const STRESS_OFFERS: usize = 24;
+
 impl Worker {
     /// Offers part of the outermost search that can spare some. Gives whether it did.
     pub(in crate::engine) fn share_search(&mut self) -> bool {
@@ -105,7 +108,7 @@ impl Worker {
         let (explorer, scheduler) = (self.sharing_explorer(base), &self.shared.scheduler);
         let schedule = explorer.job.schedule();
         let wanted = match scheduler.is_stressed() {
-            true => schedule.waiting + 3,
+            true => schedule.waiting + STRESS_OFFERS,
             false => schedule.waiting.max(1) * usize::from(scheduler.has_free_turn()),
         };
         let is_due = !explorer.job.is_called_off.load(Relaxed)

@@ -65,6 +65,9 @@ pub fn serve(worker: &mut Worker) {
 
 impl Hub {
     fn step(&mut self, worker: &mut Worker) -> Option<bool> {
+        if self.session.is_over() {
+            return None;
+        }
         let mut has_news = false;
         // A flood of answers must not keep the collector waiting.
         for _ in 0..self.ranks.len() * 4 {
@@ -77,9 +80,7 @@ impl Hub {
         }
         match self.watch.tick() {
             Ok(false) => {}
-            Ok(true) => {
-                (1..self.ranks.len()).for_each(|rank| self.session.send(rank, &Message::Alive))
-            }
+            Ok(true) => self.session.show_life(),
             Err(error) => {
                 worker.shared.halt(error.into());
                 return None;

@@ -83,7 +83,7 @@ impl Outpost {
         }
         match self.watch.tick() {
             Ok(false) => {}
-            Ok(true) => self.session.send(0, &Message::Alive),
+            Ok(true) => self.session.show_life(),
             Err(error) => self.session.give_up(error),
         }
         let had_loan = self.loan.is_some();
