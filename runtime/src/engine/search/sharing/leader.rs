@@ -52,6 +52,7 @@ impl Worker {
                 }
                 Some(State::Taken(helper, _)) => {
                     let nap = (schedule.pace.age() / 32).clamp(SHORTEST_NAP, LONGEST_NAP);
+                    schedule.claim_front();
                     drop(schedule);
                     self.await_front(job, helper, nap);
                 }

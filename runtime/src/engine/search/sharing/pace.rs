@@ -58,6 +58,10 @@ impl Pace {
             || (Instant::now() >= self.quiet_until && (debt.is_zero() || debt < time_in_hand()))
     }
 
+    pub fn has_cheap_replays(&self) -> bool {
+        self.stress || self.wasted < self.age() / 16
+    }
+
     /// Which of so many choices to divide at, oldest first, and how far down its right edge.
     pub fn place(&mut self, choices: usize) -> (usize, Stamp) {
         self.divisions += 1;

@@ -19,6 +19,7 @@ pub const SEGMENT_BYTES: usize = 1 << 20;
 const RUN_AHEAD_BYTES: usize = 8 * SEGMENT_BYTES;
 /// What a segment counts as with no answer, which bounds their number.
 const EMPTY_SEGMENT_BYTES: usize = 8 << 10;
+const MANY_ANSWERS: usize = 1 << 10;
 
 pub struct Job {
     pub number: usize,
@@ -68,7 +69,7 @@ pub enum State {
     Sought,
     /// This worker has been in it since then.
     Taken(usize, Instant),
-    /// A helper could not finish it, so it is left for the leader.
+    /// It is left for the leader, usually because a helper could not finish it.
     Refused,
     Done,
 }
@@ -83,6 +84,8 @@ struct Buffer {
     /// How many answers the segment has had up to the last of them, repeats included.
     found: usize,
     bytes: usize,
+    /// The leader wants the rest of the segment for itself.
+    is_claimed: bool,
 }
 
 /// The right to work on a segment, until the leader takes it away.
@@ -170,7 +173,9 @@ impl Lease {
             buffer.answers.extend(answers);
             buffer.found = found;
             buffer.bytes += bytes;
-            buffer.bytes
+            buffer
+                .bytes
+                .max(SEGMENT_BYTES * usize::from(buffer.is_claimed))
         })
     }
 }
@@ -247,7 +252,7 @@ impl Schedule {
         let segment = &mut self.segments[index];
         segment.state = state;
         let mut buffer = lock(&segment.buffer);
-        buffer.lease = self.leases;
+        (buffer.lease, buffer.is_claimed) = (self.leases, false);
         Assignment {
             lease: Lease {
                 number: self.leases,
@@ -271,7 +276,11 @@ impl Schedule {
     /// Makes an open segment of what a lease's segment has from this path on, and gives its index.
     pub fn divide(&mut self, lease: &Lease, path: Path, span: Duration) -> Option<usize> {
         let index = self.leased(lease)? + 1;
-        self.segments.insert(index, Segment::new(path, span));
+        let mut rest = Segment::new(path, span);
+        if lock(&lease.buffer).is_claimed {
+            rest.state = State::Refused;
+        }
+        self.segments.insert(index, rest);
         Some(index)
     }
 
@@ -290,6 +299,13 @@ impl Schedule {
         roots.extend(&unread[..count]);
         buffer.read += count;
         buffer.found
+    }
+
+    /// If the first segment has had many answers, its helper ends it at the next, as if it were full.
+    /// A leader that waited instead would have the end of its list promoted, and every later cell too.
+    pub fn claim_front(&mut self) {
+        let mut buffer = lock(&self.segments[0].buffer);
+        buffer.is_claimed = buffer.read >= MANY_ANSWERS && self.pace.has_cheap_replays();
     }
 
     /// Stops the helper of the first segment from adding to it.
