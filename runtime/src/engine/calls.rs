@@ -99,6 +99,22 @@ extern "C" fn primitive(
     worker: &mut Worker,
 ) -> Value {
     let primitive = Primitive::ALL[usize::from(primitive)];
+    if !worker.is_interrupted()
+        && let Some(result) = hooks::compare_flat(worker, primitive, first, second)
+    {
+        return result;
+    }
+    any_primitive(first, second, third, primitive, worker)
+}
+
+#[inline(never)]
+fn any_primitive(
+    first: Value,
+    second: Value,
+    third: Value,
+    primitive: Primitive,
+    worker: &mut Worker,
+) -> Value {
     let mut operands = [first, second, third];
     if worker.is_interrupted() {
         // The registers beyond the primitive's arity hold anything.

@@ -11,12 +11,9 @@ impl Worker {
     /// May collect. Evaluates to the outermost form. An unbound unknown jumps out as a wait.
     #[inline]
     pub fn force(&mut self, value: Value) -> Value {
-        if !value.is_cell() {
-            return value;
-        }
-        match value.state() {
-            State::Value(value) => value,
-            _ => self.enter(Entry::Plain, assembly::force(), value.0, 0),
+        match self.follow(value) {
+            cell if cell.is_cell() => self.enter(Entry::Plain, assembly::force(), cell.0, 0),
+            value => value,
         }
     }
 

@@ -6,6 +6,7 @@ use super::arithmetic;
 use super::primitives::pop_array;
 use super::walks::{self, glimpse, settled};
 use crate::contract::layout::{SHORT_STRING_MASK, SHORT_STRING_TAG, TAG_BOXED};
+use crate::contract::primitive::Primitive;
 use crate::contract::reserved;
 use crate::engine::{Value, View, Worker};
 use crate::plain::{messages, numbers};
@@ -25,6 +26,52 @@ pub fn equal(worker: &mut Worker, left: Value, right: Value) -> bool {
 #[inline]
 pub fn order(worker: &mut Worker, left: Value, right: Value) -> Ordering {
     at_once::<true>(left, right).unwrap_or_else(|| walk::<true>(worker, left, right))
+}
+
+/// `==`, `/=` or `compare` of two tuples or constructions whose fields tell at once, as coordinates
+/// and most keys do. It evaluates nothing.
+#[inline(always)]
+pub fn compare_flat(
+    worker: &mut Worker,
+    primitive: Primitive,
+    left: Value,
+    right: Value,
+) -> Option<Value> {
+    if left.tag() != TAG_BOXED || right.tag() != TAG_BOXED || left.header() != right.header() {
+        return None;
+    }
+    let is_plain = |name| name == reserved::TUPLE || reserved::is_ordinary(name);
+    let (
+        View::Construction(name, first),
+        Primitive::Equal | Primitive::NotEqual | Primitive::Compare,
+    ) = (left.view(), primitive)
+    else {
+        return None;
+    };
+    let mut ordering = is_plain(name).then_some(Ordering::Equal)?;
+    for (&first, &second) in first.iter().zip(right.values(1, first.len())) {
+        let (first, second) = (worker.follow(first), worker.follow(second));
+        ordering = match primitive {
+            Primitive::Compare => at_once::<true>(first, second)?,
+            _ => at_once::<false>(first, second)?,
+        };
+        if ordering.is_ne() {
+            break;
+        }
+    }
+    Some(match primitive {
+        Primitive::Compare => as_value(ordering),
+        _ => Value::truth(ordering.is_eq() == (primitive == Primitive::Equal)),
+    })
+}
+
+#[inline]
+pub fn as_value(ordering: Ordering) -> Value {
+    Value::constant(match ordering {
+        Ordering::Less => reserved::LESS,
+        Ordering::Equal => reserved::EQUAL,
+        Ordering::Greater => reserved::GREATER,
+    })
 }
 
 /// Whether an evaluated value equals a number, a string or a constant.

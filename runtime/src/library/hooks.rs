@@ -3,7 +3,7 @@
 use std::ptr::NonNull;
 
 pub use super::arithmetic::float_function;
-pub use super::compare::{equal, matches_literal};
+pub use super::compare::{compare_flat, equal, matches_literal};
 pub use super::facts::solve_facts;
 pub use super::hash::hash;
 pub use super::primitives::{no_match, primitive};

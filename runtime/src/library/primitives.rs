@@ -5,7 +5,6 @@ use std::cmp::Ordering;
 use super::walks::{self, glimpse};
 use super::{arithmetic, compare, strings};
 use crate::contract::primitive::Primitive;
-use crate::contract::reserved;
 use crate::engine::{Build, Value, View, Worker};
 use crate::plain::messages;
 
@@ -31,13 +30,7 @@ pub fn primitive(worker: &mut Worker, primitive: Primitive, operands: [Value; 3]
         LessOrEqual => ordered(worker, first, second, Ordering::is_le),
         Greater => ordered(worker, first, second, Ordering::is_gt),
         GreaterOrEqual => ordered(worker, first, second, Ordering::is_ge),
-        Compare => Some(Value::constant(
-            match compare::order(worker, first, second) {
-                Ordering::Less => reserved::LESS,
-                Ordering::Equal => reserved::EQUAL,
-                Ordering::Greater => reserved::GREATER,
-            },
-        )),
+        Compare => Some(compare::as_value(compare::order(worker, first, second))),
         Integer => is_integer(first).then_some(first),
         IsInteger => Some(Value::truth(is_integer(first))),
         IsString => Some(Value::truth(matches!(first.view(), View::String(_)))),
