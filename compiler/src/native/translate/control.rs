@@ -104,10 +104,16 @@ impl<'a> Translator<'a> {
     ) -> Atom {
         let general = Step::new(Operation::Builtin(builtin), operands.clone(), site);
         let (done, other) = (self.unit.supply.label(), self.unit.supply.label());
-        let Some(attempt) = self.attempt(builtin, &operands, done, other) else {
+        let Some(mut attempt) = self.attempt(builtin, &operands, done, other) else {
             return self.compute(general, out);
         };
-        out.extend(operands.iter().map(|&operand| resolve(operand, site)));
+        if builtin == Builtin::Evaluate || on_integers(builtin).is_some() {
+            // Arithmetic on an unbound operand is an error, so that case need not be quick.
+            let look = |&operand| Statement::Run(Step::evaluate(operand, site).or_exit(other));
+            attempt = attempt.after(operands.iter().map(look).collect());
+        } else {
+            out.extend(operands.iter().map(|&operand| resolve(operand, site)));
+        }
         let mut statements = vec![Statement::labelled(other, Vec::new(), attempt)];
         let end = End::Jump(done, vec![self.compute(general, &mut statements)]);
         let result = self.variable();
