@@ -71,7 +71,7 @@ struct Fields {
     kinds: FxHashMap<(u32, usize), (Vec<Kind>, FxHashSet<FunctionId>)>,
     /// Application can make the wider constructions of a name from its narrowest.
     narrowest: FxHashMap<u32, usize>,
-    /// The built-ins of clause files make any construction.
+    /// The built-ins of clause files make any construction, and proofs have tuples.
     all_open: bool,
 }
 
@@ -88,7 +88,10 @@ impl Fields {
             unit.function_mut(id).body.each_block(&mut |block| {
                 block.own_atoms(|atom| fields.note_atom(*atom));
                 block.own_steps(|step| {
-                    fields.all_open |= matches!(step.operation, Operation::Builtin(_))
+                    fields.all_open |= matches!(
+                        step.operation,
+                        Operation::Builtin(_) | Operation::Primitive(Primitive::Explain)
+                    )
                 });
                 block.own_objects(|_, object| {
                     if let Object::Construct(name, atoms) = object {
