@@ -12,6 +12,7 @@ use crate::plain::host::Statistics;
 
 /// Helpers go on for this long after the leader has left, and for a quarter of the search's age.
 const PATIENCE: Duration = Duration::from_millis(10);
+const MOST_WARINESS: usize = 7;
 
 pub struct Jobs {
     entries: Mutex<Vec<Entry>>,
@@ -19,6 +20,9 @@ pub struct Jobs {
     /// Whether another rank is waiting for work, so that a beat matters with no core free.
     pub is_in_demand: AtomicBool,
     pub(super) count: AtomicUsize,
+    /// How many jobs in a row were dropped before their end. Help was wasted on those, so each doubles
+    /// the age at which the next search is shared.
+    pub(super) wariness: AtomicUsize,
     pub(super) segments_offered: AtomicU64,
     segments_stolen: AtomicU64,
     replay_nanoseconds: AtomicU64,
@@ -49,6 +53,7 @@ impl Default for Jobs {
             started: Instant::now(),
             is_in_demand: AtomicBool::new(false),
             count: AtomicUsize::new(0),
+            wariness: AtomicUsize::new(0),
             segments_offered: AtomicU64::new(0),
             segments_stolen: AtomicU64::new(0),
             replay_nanoseconds: AtomicU64::new(0),
@@ -98,6 +103,7 @@ impl Jobs {
     }
 
     pub(super) fn remove(&self, number: usize) {
+        self.wariness.store(0, Relaxed);
         self.entries().retain(|entry| entry.job.number != number);
     }
 
@@ -111,9 +117,14 @@ impl Jobs {
     /// For the collector, which gives an object's new address if it has survived.
     pub fn sweep(&self, survivor: impl Fn(Value) -> Option<Value>) {
         self.entries().retain_mut(|entry| {
-            survivor(entry.record)
-                .map(|moved| entry.record = moved)
-                .is_some()
+            let moved = survivor(entry.record);
+            match moved {
+                Some(moved) => entry.record = moved,
+                None => self
+                    .wariness
+                    .store(MOST_WARINESS.min(self.wariness.load(Relaxed) + 1), Relaxed),
+            }
+            moved.is_some()
         });
     }
 

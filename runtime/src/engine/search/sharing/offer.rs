@@ -95,7 +95,8 @@ impl Worker {
             note => note,
         };
         let age = now - note / TRIES;
-        let is_due = age >> (note % TRIES) >= YOUNGEST.as_micros() as usize;
+        let doublings = note % TRIES + self.shared.jobs.wariness.load(Relaxed);
+        let is_due = age >> doublings >= YOUNGEST.as_micros() as usize;
         let note = Value::count(note + usize::from(is_due));
         self.roots.set(base + SHARING, note);
         is_due.then_some(age)

@@ -150,7 +150,7 @@ impl Outpost {
         };
         let (session, ticket) = (self.session, loan.ticket);
         let tell = |progress| session.send(0, &Message::Progress(ticket, progress));
-        let most_bytes = SEGMENT_BYTES / 4 * worker.shared.scheduler.cores();
+        let most_bytes = SEGMENT_BYTES * worker.shared.scheduler.cores();
         loop {
             let mut schedule = job.schedule();
             let height = worker.roots.height();
