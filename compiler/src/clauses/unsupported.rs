@@ -3,8 +3,7 @@
 const GROUPS: &[(&str, &str)] = &[
     (
         "assert/1 assert/2 asserta/1 asserta/2 assertz/1 assertz/2 retract/1 retractall/1 abolish/1 \
-         abolish/2 erase/1 recorda/2 recorda/3 recordz/2 recordz/3 recorded/2 recorded/3 consult/1 \
-         [|]/2",
+         abolish/2 erase/1 recorda/2 recorda/3 recordz/2 recordz/3 recorded/2 recorded/3 consult/1",
         "the clauses of a program are fixed when it is compiled; pass the changing facts as an \
          argument, or remember results with `:- table`",
     ),
