@@ -180,7 +180,8 @@ impl Emitter<'_> {
             .reduce(|left, right| self.cursor().ins().band(left, right));
         if let Some(both) = both {
             let is_small = self.mask(both, 1);
-            others.push(self.divert_unless(is_small, likelihood));
+            let is_other = self.equals(is_small, 0);
+            others.push(self.divert(is_other, likelihood));
         }
         doubtful
             .into_iter()

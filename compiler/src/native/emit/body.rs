@@ -129,25 +129,13 @@ impl<'a> Emitter<'a> {
         };
         let cell = self.word(atom);
         let tagged = self.is_tagged(cell);
-        let is_cell = self.divert_unless(
-            tagged,
-            if self.function.goal {
-                Likelihood::Usual
-            } else {
-                Likelihood::Rare
-            },
-        );
+        let is_cell = self.divert_unless(tagged, Likelihood::Rare);
         self.narrow(atom, Kind::VALUE);
         let mut done = vec![self.leave()];
         self.resume(is_cell);
         let state = self.load(cell, field(CELL_STATE, TAG_CELL));
         let tagged = self.is_tagged(state);
-        let likelihood = if self.function.goal {
-            Likelihood::Usual
-        } else {
-            Likelihood::Rare
-        };
-        let mut without = vec![self.divert_unless(tagged, likelihood)];
+        let mut without = vec![self.divert_unless(tagged, Likelihood::Rare)];
         self.define(variable, state, kind.evaluated());
         done.push(self.leave());
         let mut fresh = Vec::new();

@@ -51,7 +51,11 @@ impl Emitter<'_> {
     pub fn search_tail(&mut self, step: &Step) {
         self.ensure_boxed(&step.arguments);
         let (call, subject) = match step.operation {
-            Operation::Fail => return self.fail(),
+            Operation::Fail => {
+                // Out of line, so that a run of tests that pass takes no jump.
+                self.make_cold();
+                return self.fail();
+            }
             Operation::Succeed => return self.succeed(&step.arguments),
             Operation::Prove => return self.prove(step),
             Operation::SolveFacts(table) => {

@@ -206,6 +206,7 @@ impl Emitter<'_> {
         self.split(condition, false, likelihood)
     }
 
+    /// Of two usual paths, Cranelift puts next the one on which the condition is zero.
     fn split(&mut self, condition: Value, diverts_when: bool, likelihood: Likelihood) -> Path {
         let mut state = self.state.clone();
         state.cold |= likelihood == Likelihood::Rare;

@@ -54,7 +54,7 @@ impl<'a> Emitter<'a> {
         self.join(unmatched);
         if let Some(index) = cell {
             let tagged = self.is_tagged(word);
-            reached[index].push(self.divert_unless(tagged, Likelihood::Usual));
+            reached[index].push(self.divert_unless(tagged, Likelihood::Rare));
         }
         let unmatched = match integers.is_empty() {
             true => vec![self.leave()],
@@ -155,9 +155,15 @@ impl<'a> Emitter<'a> {
         reached: &mut Reached,
     ) -> Vec<Path> {
         if cases.len() <= MOST_IN_TURN {
-            for &mut (word, index) in cases {
-                let found = self.equals(key, word);
-                reached[index].push(self.divert(found, Likelihood::Usual));
+            for (position, &(word, index)) in cases.iter().enumerate() {
+                // The last case comes next in the code, since the default is mostly a failure.
+                reached[index].push(if position + 1 == cases.len() {
+                    let differs = self.compare_with(IntCC::NotEqual, key, word);
+                    self.divert_unless(differs, Likelihood::Usual)
+                } else {
+                    let found = self.equals(key, word);
+                    self.divert(found, Likelihood::Usual)
+                });
             }
             return vec![self.leave()];
         }
