@@ -147,7 +147,7 @@ impl Emitter<'_> {
                 kind.evaluated()
             },
         );
-        self.state.entry(variable).is_cell = tag == TAG_CELL;
+        self.state.entry(variable).was_cell = tag == TAG_CELL;
         pointer
     }
 

@@ -168,11 +168,11 @@ impl Emitter<'_> {
         value
     }
 
-    fn is_cell(&self, atom: Atom) -> bool {
+    fn was_cell(&self, atom: Atom) -> bool {
         let entry = atom
             .variable()
             .and_then(|variable| self.state.find(variable));
-        entry.is_some_and(|entry| entry.is_cell)
+        entry.is_some_and(|entry| entry.was_cell)
     }
 
     /// Binds an unknown to a value, or compares two atoms; all else is `slow`.
@@ -198,7 +198,7 @@ impl Emitter<'_> {
 
     /// The paths on which the atom is a value, and those on which it is a cell.
     fn sort_out(&mut self, atom: Atom) -> (Vec<Path>, Vec<Path>) {
-        if self.is_cell(atom) {
+        if self.was_cell(atom) {
             return (Vec::new(), vec![self.leave()]);
         }
         self.peek(atom)
@@ -209,6 +209,10 @@ impl Emitter<'_> {
             return slow.push(self.leave());
         }
         let (cell, value) = (self.word(unknown), self.word(value));
+        if self.was_cell(unknown) {
+            let tagged = self.is_tagged(cell);
+            slow.push(self.divert(tagged, Likelihood::Rare));
+        }
         let state = self.load(cell, STATE);
         slow.push(self.divert(state, Likelihood::Rare));
         let header = self.load(cell, field(0, TAG_CELL));

@@ -24,8 +24,8 @@ pub struct Entry {
     pub kind: Kind,
     /// A float that is not boxed.
     pub raw: bool,
-    /// Certainly a cell, as far as this path knows.
-    pub is_cell: bool,
+    /// A cell when this path last looked. A collection may since have put its value in its place.
+    pub was_cell: bool,
     pub value: Option<Value>,
     pub slot: Option<u32>,
     last_use: u32,
@@ -117,7 +117,7 @@ impl Emitter<'_> {
             variable,
             kind,
             raw: self.code.dfg.value_type(value) == types::F64,
-            is_cell: false,
+            was_cell: false,
             value: Some(value),
             slot: None,
             last_use: self.clock,
@@ -283,7 +283,7 @@ impl Emitter<'_> {
         let block = self.new_block(self.state.cold);
         let mut arguments = Vec::new();
         for entry in &mut self.state.entries {
-            entry.is_cell = false;
+            entry.was_cell = false;
             if let Some(value) = entry.value {
                 arguments.push(BlockArg::from(value));
                 entry.value = Some(self.code.dfg.append_block_param(block, entry.value_type()));
@@ -351,7 +351,7 @@ fn joined_state(paths: &[Path]) -> State {
             }
             entry.kind |= other.kind;
             entry.raw |= other.raw;
-            entry.is_cell &= other.is_cell;
+            entry.was_cell &= other.was_cell;
             entry.last_use = entry.last_use.max(other.last_use);
             in_register &= other.value.is_some() || path.state.cold != cold;
         }

@@ -98,7 +98,7 @@ impl<'a> Emitter<'a> {
             Shape::Cell => {
                 subject
                     .variable()
-                    .inspect(|&cell| self.state.entry(cell).is_cell = true);
+                    .inspect(|&cell| self.state.entry(cell).was_cell = true);
                 return;
             }
         };
