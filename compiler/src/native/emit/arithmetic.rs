@@ -29,6 +29,8 @@ impl Emitter<'_> {
                 return true;
             }
 
+            // Its operand is not evaluated, which the other primitives take for granted.
+            Primitive::Spark => slow.push(self.leave()),
             Primitive::Decide | Primitive::IsString => {
                 self.inspect(result, primitive, step.arguments[0], &mut done, &mut slow);
             }

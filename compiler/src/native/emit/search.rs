@@ -7,8 +7,9 @@ use cranelift_codegen::ir::{InstBuilder, Value, types};
 use super_runtime::contract::calls::RuntimeCall;
 use super_runtime::contract::layout::{
     CELL_STATE, CHOICE_PREVIOUS, CHOICE_THRESHOLD, CHOICE_TRAIL, ENTRY_CELL, ENTRY_OLD_STATE,
-    ENTRY_PREVIOUS, ENTRY_VALUE, ENTRY_WORDS, STAMP_STEP, TAG_BOXED, TAG_CELL, Word,
+    ENTRY_PREVIOUS, ENTRY_VALUE, ENTRY_WORDS, STAMP_STEP, TAG_BOXED, TAG_CELL, Word, constant,
 };
+use super_runtime::contract::reserved;
 
 use super::calls::{Callee, Destination};
 use super::state::{Likelihood, Path};
@@ -275,7 +276,11 @@ impl Emitter<'_> {
     }
 
     fn succeed(&mut self, arguments: &[Atom]) {
-        let values = self.words(arguments);
+        let mut values = self.words(arguments);
+        // The runtime's own continuations keep the value as a root, whether or not they use it.
+        if values.len() == 1 {
+            values.push(self.constant(constant(reserved::TUPLE)));
+        }
         self.jump_to_code(&values);
     }
 
