@@ -163,6 +163,7 @@ impl<'a> Translator<'a> {
             }
             Primitive::Condition => return self.decided(operands[0]),
             Primitive::Decide => return operands[0],
+            Primitive::KnownOr => return operands[1],
             Primitive::Spark => return self.expression(&Expression::unit()),
             Primitive::SearchDistinct | Primitive::SearchFair => return self.members(operands[0]),
             Primitive::SearchAll => return self.unsupported("a list comprehension with `some`"),
