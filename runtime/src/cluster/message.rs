@@ -21,6 +21,7 @@ pub enum Message {
     Search {
         is_distinct: bool,
         age: Duration,
+        #[serde(with = "serde_bytes")]
         parcel: Vec<u8>,
     },
     Segment(Segment),
@@ -48,7 +49,7 @@ pub enum Progress {
     /// The replay has reached the start.
     Arrived,
     /// The next answers, and how many there have been since the start, repeats included.
-    Answers(Vec<u8>, usize),
+    Answers(#[serde(with = "serde_bytes")] Vec<u8>, usize),
     /// All before this path is done, and it is the start from now on.
     Advanced(Path),
     /// This is the end from now on, and what follows is given back.

@@ -118,14 +118,14 @@ impl Worker {
         &mut self,
         other: usize,
         nap: Duration,
-        has_news: impl Fn() -> bool,
+        has_news: impl Fn(&mut Worker) -> bool,
     ) -> bool {
         let (wait, own) = (&self.shared.scheduler.waits[self.index], self.index);
         let mut is_ring = false;
         wait.store(other + 1, Relaxed);
         self.sleep_until(nap, |worker, _| {
             is_ring = worker.is_awaited_by(own);
-            is_ring || has_news()
+            is_ring || has_news(worker)
         });
         wait.store(0, Relaxed);
         !is_ring

@@ -4,6 +4,7 @@ use std::time::{Duration, Instant};
 
 use super::explorer::Stop;
 use super::schedule::{Job, State};
+use crate::cluster;
 use crate::engine::{Next, Worker};
 
 /// How many buffered answers become list cells at a time.
@@ -54,7 +55,7 @@ impl Worker {
                     let nap = (schedule.pace.age() / 32).clamp(SHORTEST_NAP, LONGEST_NAP);
                     schedule.claim_front();
                     drop(schedule);
-                    self.await_front(job, helper, nap);
+                    self.await_front(base, job, helper, nap);
                 }
                 // The leader is nearer the start than a helper that is still on its way.
                 Some(State::Open | State::Sought | State::Refused) => {
@@ -80,8 +81,18 @@ impl Worker {
         }
     }
 
-    fn await_front(&mut self, job: &Job, helper: usize, nap: Duration) {
-        let has_news = || !matches!(job.schedule().front(), Some(State::Taken(..)));
+    fn await_front(&mut self, base: usize, job: &Job, helper: usize, nap: Duration) {
+        let has_news = |worker: &mut Worker| {
+            let schedule = job.schedule();
+            let is_taken = matches!(schedule.front(), Some(State::Taken(..)));
+            let is_unattended = schedule.waiting == 0;
+            drop(schedule);
+            // If another rank has the segment, no beat here will call a helper to the free turn.
+            if is_taken && is_unattended && cluster::session().is_some() {
+                worker.call_helpers(base);
+            }
+            !is_taken
+        };
         // The helper may need the very answer that is being waited for, or may be this worker.
         if !self.await_worker(helper, nap, has_news) {
             let mut schedule = job.schedule();

@@ -207,12 +207,8 @@ impl Hub {
         }
         let mut schedule = job.schedule();
         schedule.demand = hunger;
-        let offers = schedule.offers().count();
-        if reserved > 0 && offers > 0 {
-            worker.shared.scheduler.rouse_waiters();
-        }
         if schedule.pace.allows_division(|| schedule.time_in_hand()) {
-            let wanted = (hunger + reserved).saturating_sub(offers);
+            let wanted = (hunger + reserved).saturating_sub(schedule.offers().count());
             self.ask_to_divide(wanted, |lease| schedule.has_room_after(lease));
         }
         hunger

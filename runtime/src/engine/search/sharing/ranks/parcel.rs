@@ -19,14 +19,16 @@ struct Parcel {
     /// Each has the next so many of `fields`.
     objects: Vec<(Object, usize)>,
     fields: Vec<Item>,
+    /// The constructors that were named while running, and so may have other indexes there.
+    names: Vec<String>,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Copy, Serialize, Deserialize)]
 enum Item {
     Small(i64),
     Word(Word),
-    /// A constructor that was named while running, and so may have another index there.
-    Name(String),
+    /// One of `names`.
+    Name(usize),
     Object(usize),
     /// A distance from the start of the image's constants.
     Constant(Word),
@@ -93,7 +95,7 @@ impl Worker {
         let value = |item: &Item| match *item {
             Item::Small(number) => Value::small(number),
             Item::Word(word) => Value(word),
-            Item::Name(ref name) => Value::constant(program.intern(name)),
+            Item::Name(index) => Value::constant(program.intern(&parcel.names[index])),
             Item::Object(index) => objects[index].0,
             Item::Constant(offset) => Value(program.constants.as_ptr() as Word + offset),
             Item::Global(index) => Value(program.globals[index].load(Acquire)),
@@ -157,7 +159,10 @@ impl Packer<'_> {
         if let Some(number) = value.as_small() {
             Item::Small(number)
         } else if value.0 & 0xFF == TAG_IMMEDIATE {
-            new_name(self.worker, (value.0 >> 8) as u32).map_or(Item::Word(value.0), Item::Name)
+            new_name(self.worker, (value.0 >> 8) as u32).map_or(Item::Word(value.0), |name| {
+                self.parcel.names.push(name);
+                Item::Name(self.parcel.names.len() - 1)
+            })
         } else if value.is_immediate() || value == Value::NONE {
             Item::Word(value.0)
         } else if (constants.start as Word..constants.end as Word).contains(&value.0) {
