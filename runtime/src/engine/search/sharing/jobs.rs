@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
 use super::explorer::Explorer;
-use super::schedule::Job;
+use super::schedule::{Job, Schedule};
 use crate::engine::{Roots, Value};
 use crate::plain::host::Statistics;
 
@@ -20,8 +20,8 @@ pub struct Jobs {
     /// Whether another rank is waiting for work, so that a beat matters with no core free.
     pub is_in_demand: AtomicBool,
     pub(super) count: AtomicUsize,
-    /// How many jobs in a row were dropped before their end. Help was wasted on those, so each doubles
-    /// the age at which the next search is shared.
+    /// How many jobs in a row were left before any help was of use. Each doubles the age at which the
+    /// next search is shared.
     pub(super) wariness: AtomicUsize,
     pub(super) segments_offered: AtomicU64,
     segments_stolen: AtomicU64,
@@ -107,6 +107,13 @@ impl Jobs {
         self.entries().retain(|entry| entry.job.number != number);
     }
 
+    fn note_left(&self, schedule: &mut Schedule) {
+        if std::mem::take(&mut schedule.is_unproven) {
+            let wariness = self.wariness.load(Relaxed) + 1;
+            self.wariness.store(wariness.min(MOST_WARINESS), Relaxed);
+        }
+    }
+
     /// For the collector: the buffered answers are roots.
     pub fn visit_answers(&self, mut visit: impl FnMut(&mut Roots)) {
         for entry in self.entries().iter() {
@@ -120,9 +127,7 @@ impl Jobs {
             let moved = survivor(entry.record);
             match moved {
                 Some(moved) => entry.record = moved,
-                None => self
-                    .wariness
-                    .store(MOST_WARINESS.min(self.wariness.load(Relaxed) + 1), Relaxed),
+                None => self.note_left(&mut entry.job.schedule()),
             }
             moved.is_some()
         });
@@ -137,10 +142,11 @@ impl Jobs {
             if visits != seen.0 {
                 *seen = (visits, Instant::now());
             } else if visits % 2 == 1 {
-                let schedule = job.schedule();
+                let mut schedule = job.schedule();
                 if schedule.helpers > 0 && seen.1.elapsed() > PATIENCE.max(schedule.pace.age() / 4)
                 {
                     job.is_called_off.store(true, Relaxed);
+                    self.note_left(&mut schedule);
                     must_tell = true;
                 }
             }

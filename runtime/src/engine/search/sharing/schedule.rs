@@ -49,6 +49,8 @@ pub struct Schedule {
     /// How many helpers there are, and how many of them wait for a segment.
     pub helpers: usize,
     pub waiting: usize,
+    /// The leader has not finished the segment that it began in, so no help has been of use.
+    pub is_unproven: bool,
     most_bytes: usize,
     leases: u64,
 }
@@ -121,6 +123,7 @@ impl Job {
             last_described: Duration::ZERO,
             helpers: 0,
             waiting: 0,
+            is_unproven: true,
             most_bytes: workers * RUN_AHEAD_BYTES,
             leases: 0,
         };
@@ -317,6 +320,7 @@ impl Schedule {
     /// Drops the first segment, which is done. Gives its span, and whether any other is left.
     pub fn pop(&mut self) -> (Duration, bool) {
         let segment = self.segments.pop_front().expect("there is a segment");
+        self.is_unproven = false;
         (segment.span, !self.segments.is_empty())
     }
 
