@@ -9,3 +9,5 @@ pub mod fusion;
 pub mod native;
 pub mod raw;
 pub mod why;
+
+const LEAVES_FORKS: bool = !cfg!(feature = "without-forks");

@@ -31,7 +31,7 @@ impl<'a> Fuser<'a> {
             .position(Role::List)
             .expect("a consumer walks a list");
         let mut list = outermost.arguments.remove(position);
-        let plan = self.plan_sharing(&outermost, &mut list);
+        let plan = (self.plan_sharing(&outermost, &mut list)).filter(|_| crate::LEAVES_FORKS);
         let mut bindings: Bindings = Vec::new();
         let consumer = Consumer {
             function: outermost.function,

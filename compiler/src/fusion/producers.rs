@@ -253,7 +253,7 @@ impl<'a> Fuser<'a> {
             Some(Fold {
                 consumer,
                 in_worker: true,
-            }) if consumer.groupable && is_plain => {
+            }) if crate::LEAVES_FORKS && consumer.groupable && is_plain => {
                 let item = self.step_function(outer);
                 let total =
                     self.gated_loop(consumer, (source, misfit), item, false, pop(&mut state));

@@ -23,6 +23,9 @@ use crate::native::tree::{
 const WINDOW: usize = 24;
 
 pub fn leave_latent_forks(unit: &mut Unit) {
+    if !crate::LEAVES_FORKS {
+        return;
+    }
     let graph = CallGraph::of(unit);
     let costly = costly_functions(unit, &graph);
     for id in graph.functions() {
