@@ -8,9 +8,9 @@ use crate::core::SiteId;
 /// The shape and the field, if this is a thunk that only takes a field of what it captures.
 pub fn selection(function: &Function) -> Option<(Word, u16)> {
     let only_evaluates = |statements: &[Statement]| {
-        statements.iter().all(|statement| match statement {
-            Statement::Run(step) => step.evaluated().is_some_and(|v| v == function.captured[0]),
-            _ => matches!(statement, Statement::Release(_)),
+        statements.iter().all(|statement| {
+            statement.evaluated() == Some(function.captured[0])
+                || matches!(statement, Statement::Release(_))
         })
     };
     if let (CodeKind::Thunk, &[whole]) = (function.kind, &function.captured[..])

@@ -47,8 +47,8 @@ pub struct Context {
     pub blocked: Word,
     /// Pushing a choice calls `Replay` while this is not zero.
     pub replaying: Word,
-    /// Set when the choices pushed may not be the same in a replay: after a cut, or when indexing
-    /// met an unevaluated field.
+    /// Set when the choices pushed may not be the same in a replay: after Prolog has written output,
+    /// or has put a goal aside.
     pub irregular: Word,
     /// In a program that uses `fair`, each goal step adds a `STAMP_STEP` and calls `TooDeep`
     /// when the stamp is above this.

@@ -36,6 +36,11 @@ pub const SHORT_STRING_MASK: Word = 0x8F;
 pub const SHORT_STRING_TAG: Word = 0x0E;
 pub const SHORT_STRING_BYTES: usize = 7;
 
+#[inline]
+pub const fn is_short_string(word: Word) -> bool {
+    word & SHORT_STRING_MASK == SHORT_STRING_TAG
+}
+
 /// Short strings are never boxed, so they are equal exactly when their words are. The bytes run
 /// down from the top, so that words also order as their strings do.
 pub fn short_string(text: &str) -> Option<Word> {

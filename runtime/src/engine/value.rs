@@ -119,9 +119,7 @@ impl Value {
             TAG_CELL => View::Cell,
             TAG_LIST => View::List(self.get(0), self.get(1)),
             TAG_BOXED => self.view_boxed(),
-            _ if self.0 & SHORT_STRING_MASK == SHORT_STRING_TAG => {
-                View::String(Text::Short(self.0.to_be_bytes()))
-            }
+            _ if is_short_string(self.0) => View::String(Text::Short(self.0.to_be_bytes())),
             _ => View::Construction((self.0 >> 8) as u32, &[]),
         }
     }

@@ -5,7 +5,7 @@ use std::cmp::Ordering;
 use super::arithmetic;
 use super::primitives::pop_array;
 use super::walks::{self, glimpse, settled};
-use crate::contract::layout::{SHORT_STRING_MASK, SHORT_STRING_TAG, TAG_BOXED};
+use crate::contract::layout::{TAG_BOXED, is_short_string};
 use crate::contract::primitive::Primitive;
 use crate::contract::reserved;
 use crate::engine::{Value, View, Worker};
@@ -128,7 +128,7 @@ fn rank(value: Value) -> Rank {
 /// What the two words alone tell. Without `ORDER`, any answer but `Equal` means only "unequal".
 #[inline(always)]
 fn at_once<const ORDER: bool>(left: Value, right: Value) -> Option<Ordering> {
-    let short = |value: Value| value.0 & SHORT_STRING_MASK == SHORT_STRING_TAG;
+    let short = |value: Value| is_short_string(value.0);
     if left.0 & right.0 & 1 == 1 {
         Some((left.0 as i64).cmp(&(right.0 as i64)))
     } else if !(left.is_immediate() && right.is_immediate()) {

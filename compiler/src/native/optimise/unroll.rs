@@ -97,15 +97,13 @@ fn base_cases(body: &Block, id: FunctionId, parameters: &[Variable]) -> Option<B
         }
         _ => body.clone(),
     };
-    let is_evaluation =
-        |each: &Statement| matches!(each, Statement::Run(step) if step.evaluated().is_some());
     let mut returns = false;
     base.end.each_branch(|branch| {
         let at_once = match &branch.end {
             End::Tail(step) => step.operation == Operation::Evaluate,
             end => matches!(end, End::Return(_)),
         };
-        if at_once && branch.statements.iter().all(is_evaluation) {
+        if at_once && branch.statements.iter().all(Statement::is_evaluation) {
             returns = true;
         } else {
             *branch = End::Tail(Step::plain(Operation::Call(id), atoms(parameters))).into();
@@ -117,7 +115,8 @@ fn base_cases(body: &Block, id: FunctionId, parameters: &[Variable]) -> Option<B
             .arms
             .retain(|arm| !(calls(&arm.block) && calls(&switch.default)));
     }
-    let simple = base.statements.iter().all(is_evaluation) && base.size() <= LARGEST_BASE;
+    let simple =
+        base.statements.iter().all(Statement::is_evaluation) && base.size() <= LARGEST_BASE;
     (returns && simple).then_some(base)
 }
 

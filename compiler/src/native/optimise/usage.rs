@@ -83,8 +83,6 @@ pub fn analyse(unit: &mut Unit, parameters: &[Variable], body: &mut Block) -> Us
 }
 
 fn selects(body: &Block) -> bool {
-    let is_evaluation =
-        |each: &Statement| matches!(each, Statement::Run(step) if step.evaluated().is_some());
     let End::Switch(switch) = &body.end else {
         return false;
     };
@@ -92,7 +90,7 @@ fn selects(body: &Block) -> bool {
         return false;
     };
     let is_field = |step| entered(step).is_some_and(|value| arm.fields.contains(&value));
-    body.statements.iter().all(is_evaluation)
+    body.statements.iter().all(Statement::is_evaluation)
         && arm.block.statements.is_empty()
         && matches!(&arm.block.end, End::Tail(step) if is_field(step))
 }

@@ -410,6 +410,18 @@ impl Step {
 }
 
 impl Statement {
+    /// The variable that this evaluates, if it does nothing else.
+    pub fn evaluated(&self) -> Option<Variable> {
+        match self {
+            Statement::Run(step) => step.evaluated(),
+            _ => None,
+        }
+    }
+
+    pub fn is_evaluation(&self) -> bool {
+        self.evaluated().is_some()
+    }
+
     pub fn labelled(label: Label, parameters: Vec<Variable>, block: Block) -> Statement {
         Statement::Labelled(Box::new(Labelled {
             label,

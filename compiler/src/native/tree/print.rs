@@ -231,7 +231,7 @@ impl Printer<'_> {
     fn word(&self, word: Word) -> String {
         if let Some(number) = Atom::Word(word).small() {
             number.to_string()
-        } else if word & layout::SHORT_STRING_MASK == layout::SHORT_STRING_TAG {
+        } else if layout::is_short_string(word) {
             let length = (word >> 4 & 7) as usize;
             format!(
                 "{:?}",

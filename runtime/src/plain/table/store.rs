@@ -50,7 +50,7 @@ impl Table {
         if word & 1 == 1 {
             return Cell::Integer((word as i64 >> 1).into());
         }
-        if word & layout::SHORT_STRING_MASK == layout::SHORT_STRING_TAG {
+        if layout::is_short_string(word) {
             return text(&word.to_be_bytes()[..(word >> 4 & 7) as usize]);
         }
         if word & layout::TAG_MASK == layout::TAG_IMMEDIATE {

@@ -43,7 +43,7 @@ impl Simplifier<'_> {
             return Some(matches!(self.unit.constants.get(id), Constant::String(_)));
         }
         Some(matches!(self.shape(atom)?.0, Shape::Word(word)
-            if word & layout::SHORT_STRING_MASK == layout::SHORT_STRING_TAG))
+            if layout::is_short_string(word)))
     }
 
     pub fn decide(&self, test: &Step) -> Option<bool> {
