@@ -212,7 +212,7 @@ impl Heap {
         let each_worker = || workers.iter().map(|&worker| unsafe { &mut *worker });
         let young: Word = each_worker().map(|worker| worker.nursery_used()).sum();
         if books.collections == 0 {
-            mapping::prefer_huge_pages(self.spaces.heap());
+            self.spaces.prefer_huge_pages();
         }
         books.collections += 1;
         books.allocated += young;

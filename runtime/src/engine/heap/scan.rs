@@ -7,7 +7,7 @@
 use std::sync::PoisonError;
 use std::{mem, slice};
 
-use super::copy::Copier;
+use super::copy::{Copier, is_address};
 use crate::contract::layout::{WORD_BYTES, Word};
 use crate::engine::frames::{Frame, FrameKind};
 use crate::engine::value::{load, store};
@@ -151,7 +151,7 @@ impl<const MAJOR: bool, const SHARED: bool> Copier<'_, MAJOR, SHARED> {
         let lasting = values.len().saturating_sub(LASTING_ROOTS);
         let mut first_young = values.len();
         for (index, value) in values.iter_mut().enumerate().skip(*clean) {
-            if self.visit_root(&mut value.0, index < lasting) {
+            if is_address(value.0) && self.visit_root(&mut value.0, index < lasting) {
                 first_young = first_young.min(index);
             }
         }

@@ -11,7 +11,7 @@ use std::io;
 use std::ops::Range;
 
 use crate::contract::layout::Word;
-use crate::engine::mapping::{HUGE_PAGE, Mapping};
+use crate::engine::mapping::{self, HUGE_PAGE, Mapping};
 
 /// Address space is plentiful but not endless, and a process may run many programs at once.
 const LARGEST_LIMIT: Word = 1 << 39;
@@ -19,6 +19,9 @@ const LARGEST_WORKER_SPACE: Word = 1 << 40;
 const SMALLEST_RETRY: Word = 16 << 20;
 /// Each part is larger than its limit by this, for what happens between two checks.
 const SLACK: Word = 16 << 20;
+/// Each space that is copied to starts with this much in small pages, which cost about as much as one
+/// huge page. A program with little live data never touches more.
+const SMALL_PAGES: Word = 256 << 10;
 
 pub struct Spaces {
     _mapping: Mapping,
@@ -85,6 +88,18 @@ impl Spaces {
         self.old(0).start..self.survivors(1).end
     }
 
+    pub fn prefer_huge_pages(&self) {
+        mapping::prefer_huge_pages(self.nurseries());
+        for space in [
+            self.old(0),
+            self.old(1),
+            self.survivors(0),
+            self.survivors(1),
+        ] {
+            mapping::prefer_huge_pages(space.start + SMALL_PAGES..space.end);
+        }
+    }
+
     pub fn young_base(&self) -> Word {
         self.old(1).end
     }
@@ -92,7 +107,7 @@ impl Spaces {
     pub fn old(&self, side: usize) -> Range<Word> {
         let size = span(2 * self.limit);
         let start = self.base + 2 * self.workers * span(self.worker_limit) + size * side as Word;
-        start..start + size
+        start + HUGE_PAGE - SMALL_PAGES..start + size
     }
 
     pub fn survivors(&self, side: usize) -> Range<Word> {
@@ -101,7 +116,7 @@ impl Spaces {
         } else {
             self.nurseries().end
         };
-        start..start + span(2 * self.limit)
+        start + HUGE_PAGE - SMALL_PAGES..start + span(2 * self.limit)
     }
 
     pub fn nurseries(&self) -> Range<Word> {

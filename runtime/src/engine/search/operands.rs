@@ -27,9 +27,9 @@ impl Worker {
         let mut copy = [Value::NONE; THUNK_CAPTURED + u8::BITS as usize];
         copy[0] = thunk.get(0);
         let mark = self.machine.mark;
-        for (index, place) in copy.iter_mut().enumerate().take(words).skip(THUNK_CAPTURED) {
-            *place = thunk.get(index);
-            if info.operands >> (index - THUNK_CAPTURED) & 1 == 1 {
+        for (index, place) in copy[THUNK_CAPTURED..words].iter_mut().enumerate() {
+            *place = thunk.get(THUNK_CAPTURED + index);
+            if info.operands >> index & 1 == 1 {
                 *place = self.follow(*place);
                 if place.is_unknown() && self.owns(*place) {
                     return Operands::Unbound(*place);
