@@ -167,3 +167,46 @@ impl Jobs {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::search::Listing;
+    use crate::engine::search::sharing::pace::Pace;
+
+    /// A job that has a helper, and whose leader has gone away.
+    fn left_job(jobs: &Jobs) -> Arc<Job> {
+        let pace = Pace::new(Duration::ZERO, false);
+        let job = Arc::new(Job::new(0, Listing::All, 2, pace));
+        jobs.add(Explorer::new(job.clone()), |_| Value::NIL);
+        job.schedule().helpers = 1;
+        job.note_leader(false);
+        job
+    }
+
+    fn await_calling_off(jobs: &Jobs) {
+        while !jobs.review() {
+            std::thread::sleep(PATIENCE / 4);
+        }
+    }
+
+    #[test]
+    fn wasted_help_counts_once_and_needs_no_collection() {
+        let jobs = Jobs::default();
+        let job = left_job(&jobs);
+        await_calling_off(&jobs);
+        assert!(job.is_called_off.load(Relaxed));
+        assert_eq!(jobs.wariness.load(Relaxed), 1);
+        jobs.sweep(|_| None);
+        assert_eq!(jobs.wariness.load(Relaxed), 1);
+    }
+
+    #[test]
+    fn help_that_the_leader_reached_is_not_wasted() {
+        let jobs = Jobs::default();
+        left_job(&jobs).schedule().pop();
+        await_calling_off(&jobs);
+        jobs.sweep(|_| None);
+        assert_eq!(jobs.wariness.load(Relaxed), 0);
+    }
+}
