@@ -159,3 +159,13 @@ fn many_cases_and_many_parameters_reach_the_right_code() {
     );
     assert_engines_agree(&program);
 }
+
+#[test]
+fn forks_do_not_keep_a_function_from_being_inlined_into_itself() {
+    let program = "f a b c = if b < a then f (f (a - 1) b c) (f (b - 1) c a) (f (c - 1) a b) else c
+main = (f 9 6 3, f 8 4 2)";
+    let listing = function(&dump("supercombinators", program), "direct f");
+    assert!(listing.contains("= fork "), "{listing}");
+    assert_eq!(listing.matches("= call f").count(), 9, "{listing}");
+    assert_engines_agree(program);
+}

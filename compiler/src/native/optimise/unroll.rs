@@ -28,8 +28,8 @@ pub fn unroll(unit: &mut Unit) {
         let Some(base) = base_cases(&function.body, id, parameters) else {
             continue;
         };
-        if size * (calls + 1) <= LARGEST_UNROLLED && !has_nested_code(&mut function.body) {
-            let original = without_forks(function.body.clone());
+        let mut original = without_forks(function.body.clone());
+        if size + calls * original.size() <= LARGEST_UNROLLED && !has_nested_code(&mut original) {
             replace_calls(
                 &mut function.body,
                 id,
