@@ -38,6 +38,10 @@ impl Scheduler {
 }
 
 impl Worker {
+    pub(in crate::engine) fn beats_served(&self) -> u64 {
+        self.tasking.beats
+    }
+
     /// Under stress, a program's first searches are divided however short they are.
     #[inline]
     pub(in crate::engine) fn beat_if_stressed(&self) {

@@ -20,6 +20,9 @@ use crate::library::hooks;
 const MOST_NESTED: usize = 4;
 /// A search is shared once it has lasted this long after a beat first saw it.
 const YOUNGEST: Duration = Duration::from_micros(200);
+/// One beat in so many shares a search of any age. Otherwise a run of searches that are each shorter
+/// than a slow beat would never be shared, and so the beats would stay slow.
+const TRIAL_PERIOD: u64 = 8;
 /// How many objects may be looked at, for each microsecond of a search's age, to see that it is
 /// closed. The age doubles between tries.
 const OBJECTS_EACH_MICROSECOND: usize = 1;
@@ -96,7 +99,8 @@ impl Worker {
         };
         let age = now - note / TRIES;
         let doublings = note % TRIES + self.shared.jobs.wariness.load(Relaxed);
-        let is_due = age >> doublings >= YOUNGEST.as_micros() as usize;
+        let is_due = age >> doublings >= YOUNGEST.as_micros() as usize
+            || (doublings == 0 && self.beats_served().is_multiple_of(TRIAL_PERIOD));
         let note = Value::count(note + usize::from(is_due));
         self.roots.set(base + SHARING, note);
         is_due.then_some(age)
