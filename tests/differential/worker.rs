@@ -19,6 +19,9 @@ const INTERPRETER_TIME: Duration = Duration::from_millis(500);
 const INTERPRETER_MEMORY: usize = 32 << 20;
 /// Only a hang takes native code this long.
 const PATIENCE: Duration = Duration::from_secs(30);
+/// With a collection at every allocation, which eight threads must all meet for, a program that takes
+/// 10 ms can take 30 s.
+const PATIENCE_UNDER_STRESS: Duration = Duration::from_secs(300);
 
 /// How native code is compiled and run.
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -63,9 +66,13 @@ impl Worker {
         let request = serde_json::to_string(&(source, setting)).unwrap() + "\n";
         // A child that has died is found out by its silence.
         _ = child.stdin.as_mut().unwrap().write_all(request.as_bytes());
+        let patience = match setting.stress_collector {
+            true => PATIENCE_UNDER_STRESS,
+            false => PATIENCE,
+        };
         let mut runs = Vec::new();
         while runs.len() < ENGINES.len() && runs.last().is_none_or(has_ended) {
-            let Ok(line) = lines.recv_timeout(PATIENCE) else {
+            let Ok(line) = lines.recv_timeout(patience) else {
                 runs.push(Run::Crashed(self.stop()));
                 break;
             };
