@@ -282,12 +282,6 @@ impl Parser<'_> {
                 && matches!(&operand.kind, ExpressionKind::Chain(inner)
                     if matches!(inner.level, Level::OrElse | Level::AndAlso))
         };
-        let is_number = |operand: &Expression| {
-            matches!(
-                operand.kind,
-                ExpressionKind::Literal(Literal::Integer(_) | Literal::Float(_))
-            )
-        };
         let error = match (chain.level, chain.operators.get(1)) {
             (Level::Comparison, Some(second)) => {
                 Diagnostic::error(second.span(), "comparisons cannot be chained")
@@ -305,10 +299,16 @@ impl Parser<'_> {
                     .help("sentences are joined by `and` and `or`; values are compared by `==`"),
                 None => return Ok(()),
             },
-            (Level::Compose, _) => match chain.operands.iter().position(is_number) {
-                Some(index) => bare_point(chain.operators[index.saturating_sub(1)].span()),
-                None => return Ok(()),
-            },
+            (Level::Compose, _) => {
+                let points = chain.operators.iter().map(|operator| operator.span());
+                let mut places = points.zip(chain.operands.windows(2));
+                match places
+                    .find(|(point, sides)| sides.iter().any(|side| is_number_at(side, *point)))
+                {
+                    Some((point, _)) => bare_point(point),
+                    None => return Ok(()),
+                }
+            }
             _ => return Ok(()),
         };
         Err(self.fail(error))
@@ -318,6 +318,14 @@ impl Parser<'_> {
 fn ends_operand(kind: TokenKind) -> bool {
     matches!(kind, TokenKind::Close(_))
         || (kind.starts_atom() && !matches!(kind, TokenKind::Open(_)))
+}
+
+/// With a space between them it is a composition, which is an error only if it is applied.
+fn is_number_at(operand: &Expression, point: Span) -> bool {
+    matches!(
+        operand.kind,
+        ExpressionKind::Literal(Literal::Integer(_) | Literal::Float(_))
+    ) && (operand.span.end == point.start || point.end == operand.span.start)
 }
 
 fn bare_point(span: Span) -> Diagnostic {
