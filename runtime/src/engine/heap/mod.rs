@@ -33,6 +33,8 @@ const SMALLEST_NURSERY: Word = 512 * KILOBYTE;
 const SMALLEST_SHARED_NURSERY: Word = 2 * MEGABYTE;
 /// Half of this if much data lasts, which no nursery would spare from being copied.
 const LARGEST_NURSERY: Word = 8 * MEGABYTE;
+/// A nursery ends this far short of a huge page's end, or running just past it would fault in another.
+const OVERRUN: Word = 64 * KILOBYTE;
 /// Low, because a major collection of a small heap is cheap, and frees what old garbage drags along.
 const SMALLEST_OLD_LIMIT: Word = 512 * KILOBYTE;
 /// The old generation may double between major collections, or grow fourfold up to this size.
@@ -324,7 +326,8 @@ impl Heap {
         }
         // Past the small pages that the first nursery touched, where huge ones can be had.
         let start = self.spaces.nursery(place) + HUGE_PAGE;
-        worker.area.nursery = start..start + bytes;
+        let room = bytes.next_multiple_of(HUGE_PAGE).saturating_sub(OVERRUN);
+        worker.area.nursery = start..start + bytes.min(room);
         worker.context.heap_pointer = start;
     }
 
