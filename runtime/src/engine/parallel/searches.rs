@@ -30,6 +30,10 @@ impl Scheduler {
         self.ended.with(|ended| *ended)
     }
 
+    pub fn hasten_beats(&self) {
+        self.pulse.hasten();
+    }
+
     /// A task that goes on has finished a piece of work that took this long.
     pub fn note_progress(&self, taken: Duration) {
         self.pulse.note_task(taken);

@@ -48,8 +48,12 @@ impl Pulse {
 
     pub fn note_task(&self, taken: Duration) {
         if taken > WORTHWHILE {
-            self.misses.store(0, Relaxed);
+            self.hasten();
         }
+    }
+
+    pub fn hasten(&self) {
+        self.misses.store(0, Relaxed);
     }
 }
 

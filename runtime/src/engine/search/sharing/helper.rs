@@ -170,6 +170,9 @@ impl Worker {
             if explorer.last_split.is_none() {
                 schedule.pace.note_whole(taken);
             }
+            if schedule.pace.is_hopeful() {
+                self.shared.scheduler.hasten_beats();
+            }
             drop(schedule);
             self.shared.scheduler.note_progress(taken);
         }

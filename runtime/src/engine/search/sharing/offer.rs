@@ -159,10 +159,9 @@ impl Worker {
         if !explorer.can_split() {
             return false;
         }
-        let started = Instant::now();
         let open = self.spare_choices(index);
         let mut schedule = explorer.job.schedule();
-        schedule.pace.note_survey(started.elapsed());
+        schedule.pace.note_survey(open.len());
         let choices = explorer.spare_choices(open.len());
         if choices == 0 {
             return false;

@@ -19,7 +19,7 @@ pub const SEGMENT_BYTES: usize = 1 << 20;
 const RUN_AHEAD_BYTES: usize = 8 * SEGMENT_BYTES;
 /// What a segment counts as with no answer, which bounds their number.
 const EMPTY_SEGMENT_BYTES: usize = 8 << 10;
-const MANY_ANSWERS: usize = 1 << 10;
+const MANY_ANSWERS: usize = 1 << 5;
 
 pub struct Job {
     pub number: usize,
