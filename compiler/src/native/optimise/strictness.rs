@@ -180,6 +180,8 @@ impl Analysis {
         match step.operation {
             Operation::Evaluate => add(demand, step.arguments[0], level),
             Operation::NoMatch | Operation::Primitive(Primitive::Complain) => *demand = None,
+            // Nothing moves above a hint: it would come too late, and keep what it captured until then.
+            Operation::Primitive(Primitive::Spark) => *demand = Some(FxHashMap::default()),
             Operation::Call(callee) => match &self.summaries[callee.index()] {
                 Some(levels) => {
                     for (&argument, own) in step.arguments.iter().zip(levels) {
