@@ -35,6 +35,8 @@ pub struct Cycle<'a> {
     workers: &'a [*mut Worker],
     /// Whether each worker's roots are taken, and last the roots that belong to none.
     taken: Vec<AtomicBool>,
+    /// The workers whose roots a major collection leaves until last, to see who needs them.
+    dormant: Vec<usize>,
     earlier_remembered: Vec<Word>,
     leftovers: Mutex<Leftovers>,
     pool: Monitor<Pool>,
@@ -69,6 +71,10 @@ impl<'a> Cycle<'a> {
                 .old_top
                 .store(spaces.old(books.old_side ^ 1).start, Relaxed);
         }
+        let dormant: Vec<usize> = (0..workers.len())
+            // SAFETY: the world is stopped.
+            .filter(|&worker| major && unsafe { &*workers[worker] }.is_dormant())
+            .collect();
         Cycle {
             shared,
             plan: Plan::new(
@@ -81,8 +87,9 @@ impl<'a> Cycle<'a> {
             liveness: major.then(|| Liveness::new(&shared.program)),
             workers,
             taken: (0..=workers.len())
-                .map(|_| AtomicBool::new(false))
+                .map(|worker| AtomicBool::new(dormant.contains(&worker)))
                 .collect(),
+            dormant,
             earlier_remembered,
             leftovers: Mutex::new(leftovers),
             pool: Monitor::default(),
@@ -112,6 +119,27 @@ impl<'a> Cycle<'a> {
             }
             self.shared.world.together(leader, &take_part);
         });
+    }
+
+    /// Once all else is copied: forsakes each dormant worker none of whose thunks was reached. Its
+    /// roots are copied too, so that it can leave its task as it would after an error.
+    pub fn copy_dormant(&self) {
+        // SAFETY: the world is stopped, and the other threads have left the collection.
+        let worker = |index: usize| unsafe { self.workers[index].as_mut_unchecked() };
+        let is_needed = |&index: &usize| worker(index).is_evaluating_survivor(&self.plan);
+        let mut left = self.dormant.clone();
+        while !left.is_empty() && !self.shared.is_halted() {
+            let (mut next, rest): (Vec<usize>, Vec<usize>) = left.into_iter().partition(is_needed);
+            left = rest;
+            if next.is_empty() {
+                next = mem::take(&mut left);
+                next.iter().for_each(|&index| worker(index).forsake());
+            }
+            for &index in &next {
+                self.taken[index].store(false, Relaxed);
+            }
+            self.take_part::<false>(next[0]);
+        }
     }
 
     /// Gives what is left for the next collection, and the end of the survivors.

@@ -9,7 +9,7 @@ mod spaces;
 mod verify;
 
 use std::io;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
@@ -66,6 +66,7 @@ pub struct Heap {
     stack_bytes: AtomicU64,
     /// What the library keeps outside the heap.
     charged_bytes: AtomicU64,
+    is_major_wanted: AtomicBool,
     /// Only the worker that has stopped the world locks this.
     books: Mutex<Books>,
 }
@@ -129,6 +130,7 @@ impl Heap {
             old_bytes: AtomicU64::new(0),
             stack_bytes: AtomicU64::new(0),
             charged_bytes: AtomicU64::new(0),
+            is_major_wanted: AtomicBool::new(false),
             books: Mutex::new(books),
         })
     }
@@ -159,6 +161,11 @@ impl Heap {
 
     fn bytes_outside(&self) -> Word {
         self.stack_bytes.load(Relaxed) + self.charged_bytes.load(Relaxed)
+    }
+
+    /// Makes the next collection a major one.
+    pub fn ask_for_major(&self) {
+        self.is_major_wanted.store(true, Relaxed);
     }
 
     /// Whether there may be no room to copy the old generation.
@@ -221,12 +228,14 @@ impl Heap {
 
         let old = self.old_bytes.load(Relaxed);
         let is_check_due = self.stress && books.collections >= books.next_check;
-        let major = depth == Depth::Major
+        let major = self.is_major_wanted.swap(false, Relaxed)
+            || depth == Depth::Major
             || old + young.saturating_sub(4 * LARGEST_NURSERY) > books.old_limit
             || (is_check_due && books.collections.is_multiple_of(STRESS_MAJOR_PERIOD));
         let expected = if major { old / 2 } else { books.last_copied };
         let cycle = Cycle::new(shared, &workers, books, major);
         cycle.run(leader.index, running, expected);
+        cycle.copy_dormant();
         let survivor_top;
         (books.leftovers, survivor_top) = cycle.finish();
         if shared.is_halted() {

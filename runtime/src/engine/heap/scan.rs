@@ -7,7 +7,7 @@
 use std::sync::PoisonError;
 use std::{mem, slice};
 
-use super::copy::{Copier, is_address};
+use super::copy::{Copier, Plan, is_address};
 use crate::contract::layout::{WORD_BYTES, Word};
 use crate::engine::frames::{Frame, FrameKind};
 use crate::engine::value::{load, store};
@@ -36,6 +36,15 @@ impl Worker {
             .into_iter()
             .chain(values.map(|value| &mut value.0))
             .map(std::ptr::from_mut)
+    }
+
+    /// Before its frames are scanned: whether something else has reached a thunk that it will update.
+    pub(super) fn is_evaluating_survivor(&self, plan: &Plan) -> bool {
+        let spare = Value(self.spare_cell.as_ptr() as Word);
+        self.frames()
+            .filter(|frame| frame.kind() == FrameKind::Update)
+            .map(|frame| Value(load(frame.only_root())))
+            .any(|thunk| thunk != spare && plan.survivor(thunk).is_some())
     }
 
     fn take_remembered<'a>(&mut self) -> &'a [Word] {

@@ -6,6 +6,7 @@ mod monitor;
 mod scheduler;
 mod searches;
 mod span;
+mod speculation;
 mod tasks;
 mod ticker;
 mod waiting;

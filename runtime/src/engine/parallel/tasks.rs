@@ -9,28 +9,19 @@ use std::time::Instant;
 use crossbeam_deque::{Steal, Stealer, Worker as Deque};
 
 use super::span::Clock;
-use crate::contract::layout::{CELL_STATE, Word};
+use super::speculation::{Need, Speculation};
+use crate::contract::layout::CELL_STATE;
 use crate::engine::value::State;
 use crate::engine::worker::MARK_KEEP;
 use crate::engine::{Value, Worker, assembly};
-use crate::plain::host::Stop;
 
 /// Further hints are dropped, since every collection visits each task.
 const MOST_TASKS: usize = 1 << 10;
-/// A speculative task may add this much to the memory in use, or double it.
-const SPECULATION_ALLOWANCE: Word = 48 << 20;
-const MOST_HELD: Word = 512 << 20;
 
 #[derive(Clone, Copy)]
 pub struct Task {
     thunk: Value,
-    /// The sequential program might never evaluate it, even if it runs to its end.
-    speculative: bool,
-    /// It comes from `par`, so it is worth nothing once the program has let go of the thunk.
-    is_hint: bool,
-    /// Its thunks keep what they captured, so that it can be cancelled. That would make a consumer
-    /// of a long list keep the list, so any other task is only ever held back.
-    can_cancel: bool,
+    need: Need,
 }
 
 /// A worker's part in scheduling.
@@ -42,11 +33,7 @@ pub struct Tasking {
     pub(super) beats: u64,
     /// The thunk, claimed by another worker, that it waits for; or `NONE`.
     pub awaited: Value,
-    /// While it runs a speculative task, the memory in use at which that is stopped.
-    ceiling: Option<Word>,
-    /// The memory that was in use when that was set.
-    began_with: Word,
-    can_cancel: bool,
+    pub(super) speculation: Speculation,
     pub(super) clock: Clock,
 }
 
@@ -57,9 +44,7 @@ impl Tasking {
             beat: AtomicBool::new(false),
             beats: 0,
             awaited: Value::NONE,
-            ceiling: None,
-            began_with: 0,
-            can_cancel: false,
+            speculation: Speculation::default(),
             clock: Clock::default(),
         }
     }
@@ -74,7 +59,8 @@ impl Tasking {
         for _ in 0..self.tasks.len() {
             if let Some(task) = self.tasks.pop()
                 && task.thunk.get(CELL_STATE) == Value::NONE
-                && let Some(thunk) = moved(task.thunk, task.is_hint).filter(|thunk| thunk.is_cell())
+                && let Some(thunk) =
+                    moved(task.thunk, task.need == Need::Hint).filter(|thunk| thunk.is_cell())
             {
                 self.tasks.push(Task { thunk, ..task });
             }
@@ -87,35 +73,31 @@ impl Worker {
     /// thunk might read the search's bindings.
     pub fn spark(&mut self, value: Value) {
         if self.search_depth() == 0 && self.options().threads > 1 {
-            self.push_task(value.peek(), true, true);
+            self.push_task(value.peek(), Need::Hint, false);
         }
     }
 
     /// Offers a thunk that can reach no unknown.
     pub(in crate::engine) fn offer(&mut self, thunk: Value, speculative: bool) {
-        self.push_task(thunk, speculative, false);
+        let need = match (speculative, self.is_speculating()) {
+            (true, _) => Need::Cancellable,
+            (false, true) => Need::Hint,
+            (false, false) => Need::Certain,
+        };
+        self.push_task(thunk, need, !speculative);
     }
 
-    fn push_task(&mut self, thunk: Value, speculative: bool, is_hint: bool) {
+    fn push_task(&mut self, thunk: Value, need: Need, is_fork: bool) {
         let tasks = &self.tasking.tasks;
         if thunk.is_cell() && matches!(thunk.state(), State::Fresh) && tasks.len() < MOST_TASKS {
             let was_empty = tasks.is_empty();
-            tasks.push(Task {
-                thunk,
-                speculative: speculative || self.is_speculating(),
-                is_hint,
-                can_cancel: speculative && !is_hint,
-            });
+            tasks.push(Task { thunk, need });
             self.shared.scheduler.offered.fetch_add(1, Relaxed);
             // A stream of tiny hints must not wake a worker for each: the heartbeat will.
-            if !speculative || (was_empty && self.shared.scheduler.pulse.is_eager()) {
+            if is_fork || (was_empty && self.shared.scheduler.pulse.is_eager()) {
                 self.shared.scheduler.call_helper(self.shared);
             }
         }
-    }
-
-    pub fn is_speculating(&self) -> bool {
-        self.tasking.ceiling.is_some()
     }
 
     /// Whether any worker has a task on offer.
@@ -133,13 +115,13 @@ impl Worker {
             && !scheduler.is_crowded()
             && let Some(task) = self.steal()
         {
-            if matches!(task.thunk.state(), State::Fresh) && self.has_memory_for(task) {
+            if matches!(task.thunk.state(), State::Fresh) && self.has_memory_for(task.need) {
                 if self.is_work_on_offer() {
                     scheduler.call_helper(shared);
                 }
                 let started = Instant::now();
                 let result = self.run_task(task);
-                if let Some(result) = result.filter(|_| !task.speculative) {
+                if let Some(result) = result.filter(|_| task.need == Need::Certain) {
                     self.offer_rest_of_list(result, started.elapsed());
                 }
                 scheduler.stolen.fetch_add(1, Relaxed);
@@ -165,44 +147,16 @@ impl Worker {
 
     fn run_task(&mut self, task: Task) -> Option<Value> {
         let mark = self.machine.mark;
-        if task.speculative {
-            self.renew_allowance();
-        }
-        self.tasking.can_cancel = task.can_cancel;
-        if task.can_cancel {
+        self.begin_speculation(task.need);
+        if task.need == Need::Cancellable {
             self.machine.mark |= MARK_KEEP;
         }
         // A beat from before the task began would split it at once.
         self.tasking.beat.store(false, Relaxed);
         let result = self.attempt(|worker| worker.force(task.thunk));
-        self.tasking.ceiling = None;
+        self.tasking.speculation = Speculation::default();
         self.machine.mark = mark;
         result.ok()
-    }
-
-    /// Lets a speculative task add to the memory that is in use now.
-    pub(in crate::engine) fn renew_allowance(&mut self) {
-        let used = self.shared.heap.footprint();
-        let allowance = used.saturating_sub(self.shared.scheduler.held_bytes.load(Relaxed));
-        self.tasking.began_with = used;
-        self.tasking.ceiling =
-            Some(used + allowance.max(SPECULATION_ALLOWANCE).min(self.most_held()));
-    }
-
-    /// No hint is started while those that are held back have added this much.
-    fn most_held(&self) -> Word {
-        (self.shared.heap.spaces.limit / 16).min(MOST_HELD)
-    }
-
-    fn has_memory_for(&self, task: Task) -> bool {
-        let is_hoarding = self.shared.scheduler.held_bytes.load(Relaxed) >= self.most_held();
-        !(self.is_memory_short() || (task.is_hint && is_hoarding))
-    }
-
-    /// Whether work ahead of the sequential program could be what exhausts memory.
-    fn is_memory_short(&self) -> bool {
-        let heap = &self.shared.heap;
-        heap.footprint() > heap.spaces.limit / 4
     }
 
     pub(in crate::engine) fn is_wanted_by_scheduler(&self) -> bool {
@@ -215,43 +169,6 @@ impl Worker {
         if self.tasking.beat.swap(false, SeqCst) {
             self.serve_beat();
         }
-        let is_greedy = self
-            .tasking
-            .ceiling
-            .is_some_and(|ceiling| self.shared.heap.footprint() > ceiling);
-        if self.index != 0 && (is_greedy || self.is_memory_short()) {
-            self.hold_until_needed();
-        }
-    }
-
-    /// May collect. Call this before a step that is long or large and cannot be interrupted, so that
-    /// only work that the sequential program would do can delay the exit or exhaust memory.
-    pub fn hold_until_needed(&mut self) {
-        self.cancel_if_speculating();
-        let grown = self
-            .shared
-            .heap
-            .footprint()
-            .saturating_sub(self.tasking.began_with);
-        let grown = if self.is_speculating() { grown } else { 0 };
-        self.shared.scheduler.held_bytes.fetch_add(grown, Relaxed);
-        self.await_need();
-        self.shared.scheduler.held_bytes.fetch_sub(grown, Relaxed);
-    }
-
-    /// Gives up a task whose thunks have kept what they need to be evaluated afresh.
-    pub(in crate::engine) fn cancel_if_speculating(&mut self) {
-        // Help with a search is no speculation while the first worker waits for its next answer.
-        if self.tasking.can_cancel && !(self.is_helping() && self.is_awaited_by(0)) {
-            self.cancel_task();
-        }
-    }
-
-    /// The task must be one that can be cancelled.
-    pub(in crate::engine) fn cancel_task(&mut self) -> ! {
-        self.shared.scheduler.cancelled.fetch_add(1, Relaxed);
-        self.abandon_thunks(self.handlers[0], None);
-        self.raised = Some(Stop::Interrupted);
-        self.unwind_to(self.handlers[0], Value::NONE)
+        self.hold_if_greedy();
     }
 }

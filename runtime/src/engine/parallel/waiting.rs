@@ -45,11 +45,13 @@ impl Worker {
                 return true;
             };
             scheduler.waits[own].store(owner + 1, Relaxed);
+            worker.review_if_greedy();
             is_ring = slept >= LONGEST_SLEEP && worker.is_awaited_by(own) && worker.confirm_ring();
             is_ring
         });
         scheduler.waits[own].store(0, Relaxed);
         let thunk = std::mem::replace(&mut self.tasking.awaited, Value::NONE);
+        self.leave_if_forsaken();
         if is_ring {
             self.raise(messages::needs_itself());
         }
@@ -63,7 +65,8 @@ impl Worker {
         }
     }
 
-    /// Lets another worker have this one's turn until `done`, which is told the latest sleep.
+    /// Lets another worker have this one's turn until `done`, which is told the latest sleep, or
+    /// until its task is forsaken.
     pub(super) fn sleep_until(
         &mut self,
         first: Duration,
@@ -79,7 +82,7 @@ impl Worker {
         let mut sleep = first;
         loop {
             let ended = scheduler.ended.with(|ended| *ended);
-            if done(self, sleep) {
+            if self.tasking.speculation.is_forsaken || done(self, sleep) {
                 break;
             }
             self.blocking(|| scheduler.ended.sleep_unless(sleep, |&now| now != ended));
