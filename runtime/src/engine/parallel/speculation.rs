@@ -31,10 +31,10 @@ pub(super) enum Need {
 #[derive(Default)]
 pub(super) struct Speculation {
     need: Need,
-    /// The memory in use at which a speculative task is stopped.
-    ceiling: Option<Word>,
-    /// The memory that was in use when that was set.
-    began_with: Word,
+    /// What a speculative task may add to the memory in use.
+    allowance: Option<Word>,
+    /// The least memory that has been in use since that was set.
+    least_used: Word,
     is_reviewed: bool,
     is_held: bool,
     pub(super) is_forsaken: bool,
@@ -42,7 +42,7 @@ pub(super) struct Speculation {
 
 impl Worker {
     pub fn is_speculating(&self) -> bool {
-        self.tasking.speculation.ceiling.is_some()
+        self.tasking.speculation.allowance.is_some()
     }
 
     pub(super) fn begin_speculation(&mut self, need: Need) {
@@ -56,9 +56,8 @@ impl Worker {
     pub(in crate::engine) fn renew_allowance(&mut self) {
         let used = self.shared.heap.footprint();
         let allowance = used.saturating_sub(self.shared.scheduler.held_bytes.load(Relaxed));
-        self.tasking.speculation.began_with = used;
-        self.tasking.speculation.ceiling =
-            Some(used + allowance.max(ALLOWANCE).min(self.most_held()));
+        self.tasking.speculation.least_used = used;
+        self.tasking.speculation.allowance = Some(allowance.max(ALLOWANCE).min(self.most_held()));
     }
 
     /// No hint is started while those that are held back have added this much.
@@ -77,14 +76,21 @@ impl Worker {
         heap.footprint() > heap.spaces.limit / 4
     }
 
+    fn growth(&self) -> Word {
+        let least_used = self.tasking.speculation.least_used;
+        self.shared.heap.footprint().saturating_sub(least_used)
+    }
+
     fn is_greedy(&self) -> bool {
-        let ceiling = self.tasking.speculation.ceiling;
-        ceiling.is_some_and(|ceiling| self.shared.heap.footprint() > ceiling)
-            || self.is_memory_short()
+        let allowance = self.tasking.speculation.allowance;
+        allowance.is_some_and(|allowance| self.growth() > allowance) || self.is_memory_short()
     }
 
     /// May collect. Holds back a task that takes too much memory.
     pub(super) fn hold_if_greedy(&mut self) {
+        // Garbage that was there at the start must not add to the allowance when it goes.
+        let least_used = &mut self.tasking.speculation.least_used;
+        *least_used = self.shared.heap.footprint().min(*least_used);
         if self.index != 0 && self.is_greedy() {
             self.review_if_greedy();
             self.hold_until_needed();
@@ -106,9 +112,11 @@ impl Worker {
     /// only work that the sequential program would do can delay the exit or exhaust memory.
     pub fn hold_until_needed(&mut self) {
         self.cancel_if_speculating();
-        let began_with = self.tasking.speculation.began_with;
-        let grown = self.shared.heap.footprint().saturating_sub(began_with);
-        let grown = if self.is_speculating() { grown } else { 0 };
+        let grown = if self.is_speculating() {
+            self.growth()
+        } else {
+            0
+        };
         self.shared.scheduler.held_bytes.fetch_add(grown, Relaxed);
         self.tasking.speculation.is_held = true;
         self.await_need();
