@@ -15,6 +15,7 @@ use std::time::{Duration, Instant};
 
 pub(super) use self::copy::shape;
 use self::cycle::{Cycle, Leftovers};
+use self::spaces::SMALL_PAGES;
 pub use self::spaces::{Area, Spaces};
 use super::Worker;
 use super::mapping::{self, HUGE_PAGE};
@@ -35,6 +36,8 @@ const SMALLEST_SHARED_NURSERY: Word = 2 * MEGABYTE;
 const LARGEST_NURSERY: Word = 8 * MEGABYTE;
 /// A nursery ends this far short of a huge page's end, or running just past it would fault in another.
 const OVERRUN: Word = 64 * KILOBYTE;
+/// After so long, huge pages for the nurseries are worth their price even where it is highest.
+const LONG_RUN: Duration = Duration::from_secs(1);
 /// Low, because a major collection of a small heap is cheap, and frees what old garbage drags along.
 const SMALLEST_OLD_LIMIT: Word = 512 * KILOBYTE;
 /// The old generation may double between major collections, or grow fourfold up to this size.
@@ -59,6 +62,7 @@ pub struct Heap {
     pub spaces: Spaces,
     /// Collect at every allocation, and verify.
     stress: bool,
+    made: Instant,
     /// The first free byte of the old space that is in use.
     old_top: AtomicU64,
     /// The bytes in that space after the latest collection.
@@ -80,6 +84,8 @@ struct Books {
     /// The size of the old generation that makes a collection major.
     old_limit: Word,
     nursery_bytes: Word,
+    /// How far above its first place each nursery lies.
+    nursery_offset: Word,
     /// A running average of the part of the nurseries that is copied.
     survival: f64,
     leftovers: Leftovers,
@@ -127,6 +133,7 @@ impl Heap {
             old_top: AtomicU64::new(spaces.old(0).start),
             spaces,
             stress,
+            made: Instant::now(),
             old_bytes: AtomicU64::new(0),
             stack_bytes: AtomicU64::new(0),
             charged_bytes: AtomicU64::new(0),
@@ -255,6 +262,10 @@ impl Heap {
         };
         let nursery = (books.nursery_bytes.max(smallest))
             .min(self.spaces.limit / (NURSERY_SHARE * running as Word));
+        if books.nursery_offset == 0 && started - self.made > LONG_RUN {
+            self.spaces.give_back_small_nurseries();
+            books.nursery_offset = SMALL_PAGES;
+        }
         // The workers that are running get the same few nurseries each time, so the rest stay untouched.
         let is_running = |worker: &&mut Worker| !worker.is_blocking && !worker.handlers.is_empty();
         let running = each_worker()
@@ -263,7 +274,8 @@ impl Heap {
         let others = each_worker().filter(|worker| !is_running(worker));
         let others = others.map(|worker| (worker, nursery.min(SMALLEST_NURSERY)));
         for (place, (worker, bytes)) in running.chain(others).enumerate() {
-            self.empty_nursery(worker, place, if self.stress { 0 } else { bytes });
+            let start = self.spaces.nursery(place) + books.nursery_offset;
+            self.empty_nursery(worker, start, if self.stress { 0 } else { bytes });
         }
         books.time += started.elapsed();
         fits
@@ -324,7 +336,7 @@ impl Heap {
         }
     }
 
-    fn empty_nursery(&self, worker: &mut Worker, place: usize, bytes: Word) {
+    fn empty_nursery(&self, worker: &mut Worker, next_start: Word, bytes: Word) {
         let (start, end) = (worker.area.nursery.start, worker.context.heap_pointer);
         if self.stress {
             // SAFETY: all that was live in the nursery has been moved. A stale address now faults.
@@ -333,11 +345,9 @@ impl Heap {
         if end - start > 2 * LARGEST_NURSERY {
             mapping::release(start + LARGEST_NURSERY..end);
         }
-        // Past the small pages that the first nursery touched, where huge ones can be had.
-        let start = self.spaces.nursery(place) + HUGE_PAGE;
         let room = bytes.next_multiple_of(HUGE_PAGE).saturating_sub(OVERRUN);
-        worker.area.nursery = start..start + bytes.min(room);
-        worker.context.heap_pointer = start;
+        worker.area.nursery = next_start..next_start + bytes.min(room);
+        worker.context.heap_pointer = next_start;
     }
 
     /// For when every worker has ended.

@@ -19,9 +19,9 @@ const LARGEST_WORKER_SPACE: Word = 1 << 40;
 const SMALLEST_RETRY: Word = 16 << 20;
 /// Each part is larger than its limit by this, for what happens between two checks.
 const SLACK: Word = 16 << 20;
-/// Each space that is copied to starts with this much in small pages, which cost about as much as one
-/// huge page. A program with little live data never touches more.
-const SMALL_PAGES: Word = 256 << 10;
+/// Each space and nursery starts with this much in small pages. A huge page saves under a millisecond
+/// of faults, but costs seven on a virtual machine that gives its free memory back to the host.
+pub const SMALL_PAGES: Word = 8 << 20;
 
 pub struct Spaces {
     _mapping: Mapping,
@@ -89,7 +89,6 @@ impl Spaces {
     }
 
     pub fn prefer_huge_pages(&self) {
-        mapping::prefer_huge_pages(self.nurseries());
         for space in [
             self.old(0),
             self.old(1),
@@ -100,6 +99,12 @@ impl Spaces {
         }
     }
 
+    /// For when the nurseries move up, past their small pages.
+    pub fn give_back_small_nurseries(&self) {
+        mapping::release(self.nurseries());
+        mapping::prefer_huge_pages(self.nurseries());
+    }
+
     pub fn young_base(&self) -> Word {
         self.old(1).end
     }
@@ -107,7 +112,7 @@ impl Spaces {
     pub fn old(&self, side: usize) -> Range<Word> {
         let size = span(2 * self.limit);
         let start = self.base + 2 * self.workers * span(self.worker_limit) + size * side as Word;
-        start + HUGE_PAGE - SMALL_PAGES..start + size
+        start..start + size
     }
 
     pub fn survivors(&self, side: usize) -> Range<Word> {
@@ -116,7 +121,7 @@ impl Spaces {
         } else {
             self.nurseries().end
         };
-        start + HUGE_PAGE - SMALL_PAGES..start + span(2 * self.limit)
+        start..start + span(2 * self.limit)
     }
 
     pub fn nurseries(&self) -> Range<Word> {
@@ -129,7 +134,7 @@ impl Spaces {
 }
 
 fn span(limit: Word) -> Word {
-    (limit + SLACK).next_multiple_of(HUGE_PAGE)
+    (SMALL_PAGES + limit + SLACK).next_multiple_of(HUGE_PAGE)
 }
 
 /// A range of addresses that is tested by one comparison.
