@@ -3,15 +3,15 @@
 use crate::scratch::{Ran, Scratch};
 use crate::{SUPER, assert_all_pass, project_path, runner};
 
-/// The logic benchmarks, at sizes that last long enough to be divided.
+/// The logic benchmarks, at sizes that last long enough to be divided, also on a fast machine.
 const BENCHMARKS: [(&str, &str); 7] = [
-    ("nrev", "120"),
-    ("permqueens", "9"),
-    ("zebra", "5"),
-    ("crypt", "16"),
-    ("deriv", "10"),
-    ("colouring", "12"),
-    ("costas", "7"),
+    ("nrev", "400"),
+    ("permqueens", "11"),
+    ("zebra", "6"),
+    ("crypt", "24"),
+    ("deriv", "40"),
+    ("colouring", "15"),
+    ("costas", "8"),
 ];
 
 fn cases(options: &[&str]) -> std::process::Command {
